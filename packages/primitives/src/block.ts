@@ -1,0 +1,68 @@
+import { BlockHeader, HEADER_SIZE } from './block-header.ts';
+import { ByteReader } from './encoding/byte-reader.ts';
+import { bytesToHex, hashToHex, hexToBytes } from './encoding/bytes.ts';
+import { checkBytes, invalidArgument } from './errors/arguments.ts';
+import { SatchelError } from './errors/satchel-error.ts';
+import { merkleRoot } from './merkle.ts';
+import { MAX_BLOCK_SIZE, Transaction } from './transaction.ts';
+
+const MIN_TRANSACTION_SIZE = 51;
+
+function invalidBlock(reason: string): SatchelError {
+  return new SatchelError('INVALID_BLOCK', `Not a valid block: ${reason}.`);
+}
+
+function checkSize(size: number): void {
+  if (size > MAX_BLOCK_SIZE) throw invalidBlock(`at ${size} bytes it is over the limit of ${MAX_BLOCK_SIZE}`);
+}
+
+/** An immutable block whose transactions are known to match its header's merkle root. */
+export class Block {
+  readonly header: BlockHeader;
+  readonly transactions: readonly Transaction[];
+  readonly #bytes: Uint8Array;
+
+  private constructor(bytes: Uint8Array) {
+    const reader = new ByteReader(bytes, invalidBlock);
+    this.#bytes = bytes;
+    this.header = BlockHeader.fromBytes(reader.bytes(HEADER_SIZE));
+    const length = reader.count(MIN_TRANSACTION_SIZE);
+    this.transactions = Object.freeze(Array.from({ length }, () => Transaction.readInPlace(reader)));
+    reader.expectEnd();
+    if (length === 0) throw invalidBlock('it has no transactions');
+    const { root, mutated } = merkleRoot(this.transactions.map((tx) => tx.txidBytes()));
+    if (hashToHex(root) !== this.header.merkleRoot) throw invalidBlock('its transactions do not match its merkle root');
+    if (mutated) throw invalidBlock('it repeats transactions');
+    Object.freeze(this);
+  }
+
+  static fromBytes(bytes: Uint8Array): Block {
+    checkSize(checkBytes('bytes', bytes).length);
+    return new Block(new Uint8Array(bytes));
+  }
+
+  /** Whitespace around the text is ignored. */
+  static fromHex(hex: string): Block {
+    if (typeof hex !== 'string') throw invalidArgument('hex', 'a string', hex);
+    const digits = hex.trim();
+    checkSize(digits.length / 2);
+    return new Block(hexToBytes(digits));
+  }
+
+  get hash(): string {
+    return this.header.hash;
+  }
+
+  get weight(): number {
+    const witnessBytes = this.transactions.reduce((sum, tx) => sum + tx.size - tx.strippedSize, 0);
+    return 4 * this.#bytes.length - 3 * witnessBytes;
+  }
+
+  toBytes(): Uint8Array {
+    return this.#bytes.slice();
+  }
+
+  toHex(): string {
+    return bytesToHex(this.#bytes);
+  }
+}

@@ -1,0 +1,46 @@
+import { secp256k1 as noble, schnorr } from '@noble/curves/secp256k1.js';
+
+/** The curve operations that Satchel signs and verifies with. Hashes and secret keys are 32 bytes. */
+export interface Secp256k1 {
+  /** The compressed public key. */
+  publicKey(secretKey: Uint8Array): Uint8Array;
+  /** A 64-byte low-S signature with an RFC 6979 nonce, into which 32 bytes of `extraEntropy` are mixed if given. */
+  signEcdsa(hash: Uint8Array, secretKey: Uint8Array, extraEntropy?: Uint8Array): Uint8Array;
+  /** Takes a 64-byte signature, with high or low S. Gives false, and never throws, for a malformed key or signature. */
+  verifyEcdsa(signature: Uint8Array, hash: Uint8Array, publicKey: Uint8Array): boolean;
+  /** A BIP340 signature. */
+  signSchnorr(hash: Uint8Array, secretKey: Uint8Array, auxiliaryRandomness: Uint8Array): Uint8Array;
+  /** Gives false, and never throws, for a malformed key or signature. */
+  verifySchnorr(signature: Uint8Array, hash: Uint8Array, xOnlyPublicKey: Uint8Array): boolean;
+}
+
+/** Turns a verifier's refusal of malformed input into a plain "no". */
+export function falseOnError(verify: () => boolean): boolean {
+  try {
+    return verify();
+  } catch {
+    return false;
+  }
+}
+
+const nobleSecp256k1: Secp256k1 = {
+  publicKey: (secretKey) => noble.getPublicKey(secretKey),
+  signEcdsa: (hash, secretKey, extraEntropy) =>
+    noble.sign(hash, secretKey, { prehash: false, extraEntropy: extraEntropy ?? false }),
+  verifyEcdsa: (signature, hash, publicKey) =>
+    falseOnError(() => noble.verify(signature, hash, publicKey, { prehash: false, lowS: false })),
+  signSchnorr: (hash, secretKey, auxiliaryRandomness) => schnorr.sign(hash, secretKey, auxiliaryRandomness),
+  verifySchnorr: (signature, hash, publicKey) => falseOnError(() => schnorr.verify(signature, hash, publicKey)),
+};
+
+let plugged: Secp256k1 | undefined;
+
+/** For `setCryptoBackend` alone, which tests the implementation first. */
+export function plugSecp256k1(implementation: Secp256k1 | undefined): void {
+  plugged = implementation;
+}
+
+/** The implementation in use now. */
+export function secp256k1(): Secp256k1 {
+  return plugged ?? nobleSecp256k1;
+}

@@ -1,0 +1,63 @@
+import { invalidArgument } from '../errors/arguments.ts';
+import { SatchelError } from '../errors/satchel-error.ts';
+
+export { bytesToHex, concatBytes, utf8ToBytes } from '@noble/hashes/utils.js';
+
+const HEX_DIGITS = '0123456789abcdef';
+
+function digitValue(code: number): number {
+  if (code >= 48 && code <= 57) return code - 48;
+  const lowerCase = code | 32;
+  return lowerCase >= 97 && lowerCase <= 102 ? lowerCase - 87 : -1;
+}
+
+/** Decodes hex of either case. The error never quotes the text, which could be a key. */
+export function hexToBytes(hex: string): Uint8Array {
+  if (typeof hex !== 'string') throw invalidArgument('hex', 'a string', hex);
+  const bytes = new Uint8Array(Math.ceil(hex.length / 2));
+  for (let position = 0; position < hex.length; position++) {
+    const digit = digitValue(hex.charCodeAt(position));
+    if (digit < 0) throw new SatchelError('INVALID_HEX', `Not hex: character ${position + 1} is not 0-9 or a-f.`);
+    bytes[position >> 1] = (bytes[position >> 1]! << 4) | digit;
+  }
+  if (hex.length % 2 === 1) throw new SatchelError('INVALID_HEX', `Not hex: ${hex.length} digits is an odd number.`);
+  return bytes;
+}
+
+const hashCharacters: number[] = /* @__PURE__ */ Array.from({ length: 64 }, () => 0);
+
+/** The display form of the 32-byte hash at `offset`: reversed, in hex. */
+export function hashToHex(bytes: Uint8Array, offset = 0): string {
+  // Made in one piece: a string built by appending keeps a tree of fragments, which large wallets feel.
+  for (let i = 0; i < 32; i++) {
+    const byte = bytes[offset + 31 - i]!;
+    hashCharacters[2 * i] = HEX_DIGITS.charCodeAt(byte >> 4);
+    hashCharacters[2 * i + 1] = HEX_DIGITS.charCodeAt(byte & 15);
+  }
+  return String.fromCharCode.apply(null, hashCharacters);
+}
+
+/** The wire form of a txid or block hash. */
+export function hexToHash(hex: string): Uint8Array {
+  return hexToBytes(hex).reverse();
+}
+
+/** Checks a txid or block hash and returns it in lower case. */
+export function checkHash(argument: string, value: unknown): string {
+  if (typeof value === 'string' && /^[0-9a-fA-F]{64}$/.test(value)) return value.toLowerCase();
+  throw invalidArgument(argument, '64 hex digits', value);
+}
+
+/** Orders by content, then by length. Not constant-time. */
+export function compareBytes(a: Uint8Array, b: Uint8Array): number {
+  const shared = Math.min(a.length, b.length);
+  for (let i = 0; i < shared; i++) {
+    if (a[i] !== b[i]) return a[i]! - b[i]!;
+  }
+  return a.length - b.length;
+}
+
+/** Not constant-time. */
+export function equalBytes(a: Uint8Array, b: Uint8Array): boolean {
+  return a.length === b.length && compareBytes(a, b) === 0;
+}

@@ -1,0 +1,1 @@
+export { SatchelError, Transaction } from '@satchel/primitives';

@@ -1,0 +1,32 @@
+import { existsSync, readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import { describe, test } from 'vitest';
+
+export const inCi = Boolean(process.env.CI);
+
+/** How often a long seeded test runs: in full in CI, briefly elsewhere. */
+export const runs = (quick, full) => (inCi ? full : quick);
+
+/** A path in the folder of public test data and tools that lies beside the checkout. */
+export const sharedPath = (path) => fileURLToPath(new URL(`../../../shared/${path}`, import.meta.url));
+
+/**
+ * A suite that needs something from outside the repository. `missing` says what is absent, if anything:
+ * the suite is then skipped with that reason, except in CI, where it fails.
+ */
+export function describeUnless(missing, name, suite) {
+  if (!missing) return describe(name, suite);
+  if (!inCi) console.warn(`Skipping "${name}": ${missing}`);
+  return test(name, ({ skip }) => {
+    if (inCi) throw new Error(`CI must not skip this suite: ${missing}`);
+    skip(missing);
+  });
+}
+
+/** A suite on the public vectors. Read them inside `suite`, which only runs where they exist. */
+export const describeVectors = (name, suite) =>
+  describeUnless(existsSync(sharedPath('vectors')) ? undefined : '../shared/vectors is absent', name, suite);
+
+export const vectorBytes = (path) => new Uint8Array(readFileSync(sharedPath(`vectors/${path}`)));
+export const vectorText = (path) => readFileSync(sharedPath(`vectors/${path}`), 'utf8');
+export const vectorJson = (path) => JSON.parse(vectorText(path));

@@ -1,0 +1,17 @@
+import { readdirSync } from 'node:fs';
+import { defineConfig } from 'tsdown';
+
+const entryPoints = readdirSync('src').map((file) => [file.replace(/\.ts$/, ''), `src/${file}`]);
+
+export default defineConfig({
+  entry: {
+    ...Object.fromEntries(entryPoints),
+    'platform-node': 'packages/primitives/src/crypto/platform-node.ts',
+    'platform-default': 'packages/primitives/src/crypto/platform-default.ts',
+  },
+  platform: 'neutral',
+  // `#platform` is left for the user's runtime or bundler to resolve by export condition.
+  deps: { neverBundle: [/^node:/, '#platform'] },
+  dts: true,
+  logLevel: 'warn',
+});
