@@ -1,0 +1,37 @@
+import type { Counted, Outpoint } from '@satchel/primitives';
+
+/** A keychain's name and its public descriptor, with checksum. */
+export interface KeychainDescriptor {
+  readonly keychain: string;
+  readonly descriptor: string;
+}
+
+export interface LockEntry extends Counted {
+  readonly locked: boolean;
+}
+
+/** A transaction that `createTx` built. While open and not expired it reserves its inputs and change address. */
+export interface DraftEntry extends Counted {
+  readonly state: 'open' | 'cancelled' | 'sent';
+  readonly inputs: readonly Outpoint[];
+  readonly change?: { readonly keychain: string; readonly index: number };
+  readonly expiresAt: number;
+}
+
+/** A transaction that this wallet broadcast. While `active` and unconfirmed it is sent again from time to time. */
+export interface BroadcastEntry extends Counted {
+  readonly active: boolean;
+}
+
+/** `null` marks a label that was removed. */
+export interface LabelEntry extends Counted {
+  readonly label: string | null;
+}
+
+/** How far the history is known to be complete. The chain's tip can be ahead of it. */
+export interface ScanEntry extends Counted {
+  /** Every block up to this height has been searched for the wallet's scripts. */
+  readonly scannedTo: number;
+  /** Blocks from here on were searched before the wallet began to watch further scripts, and need a second look. */
+  readonly recheckFrom?: number;
+}
