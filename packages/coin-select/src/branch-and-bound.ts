@@ -1,0 +1,82 @@
+import { missingFrom, roundingSlack } from './accumulate.ts';
+import { type Lot, marginalRate } from './lots.ts';
+import type { Payment } from './payment.ts';
+import type { Coin, Selection } from './types.ts';
+
+const MAX_STEPS = 100_000;
+/** What an exact check counts for, in steps, besides one for each coin and ancestor. */
+const STEPS_PER_CHECK = 50;
+
+/** The first place from `start` on whose value is at most `limit`, in values that descend. */
+export function firstAtMost(lots: readonly Lot<Coin>[], limit: number, start = 0): number {
+  let low = start;
+  let high = lots.length;
+  while (low < high) {
+    const middle = (low + high) >>> 1;
+    if (lots[middle]!.value > limit) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+/** For each place, the sum of the values from there to the end. */
+export function sumsFrom(values: readonly number[]): Float64Array {
+  const sums = new Float64Array(values.length + 1);
+  for (let at = values.length - 1; at >= 0; at--) sums[at] = sums[at + 1]! + values[at]!;
+  return sums;
+}
+
+/**
+ * Searches depth first for the least wasteful lots that pay with nothing left for change.
+ * `lots` descend in value. Branches whose inputs alone waste more than `wasteToBeat` are not followed.
+ */
+export function branchAndBound<C extends Coin>(
+  payment: Payment<C>,
+  lots: readonly Lot<C>[],
+  wasteToBeat: number = Number.POSITIVE_INFINITY,
+): Selection<C> | undefined {
+  if (payment.needsChange) return undefined;
+  const rate = marginalRate(payment);
+  const slack = roundingSlack(payment);
+  const target = missingFrom(payment.settle([]));
+  const changeFee = payment.outputsPayFee ? 0 : payment.changeWeight * rate;
+  const ceiling = target + changeFee + Number(payment.changeDustLimit) + slack;
+  const reachable = sumsFrom(lots.map((lot) => lot.value));
+  const wasteOnlyGrows = lots.every((lot) => lot.waste >= 0);
+  const premium = rate - payment.longTermFeeRate.satPerVbyte / 4;
+
+  const path: number[] = [];
+  let value = 0;
+  let waste = payment.required.reduce((sum, coin) => sum + coin.weight * premium, 0);
+  let bound = wasteToBeat;
+  let best: Selection<C> | undefined;
+  let next = 0;
+  const visitsBefore = payment.ancestry.visits;
+  for (let steps = 0; steps + payment.ancestry.visits - visitsBefore < MAX_STEPS; steps++) {
+    next = firstAtMost(lots, ceiling - value, next);
+    const hopeless = value + reachable[next]! < target - slack || (wasteOnlyGrows && waste > bound + slack);
+    if (next < lots.length && !hopeless) {
+      path.push(next);
+      value += lots[next]!.value;
+      waste += lots[next++]!.waste;
+      const excess = payment.outputsPayFee ? 0 : value - target;
+      if (value < target - slack || waste + excess > bound + slack) continue;
+      const chosen = path.flatMap((at) => lots[at]!.coins);
+      const result = payment.settle(chosen);
+      steps += STEPS_PER_CHECK + chosen.length + payment.required.length;
+      if (result.ok && result.change === undefined && (!best || result.waste < best.waste)) {
+        best = result;
+        bound = Math.min(bound, Number(result.waste));
+      }
+      continue;
+    }
+    const last = path.pop();
+    if (last === undefined) break;
+    const dropped = lots[last]!;
+    value -= dropped.value;
+    waste -= dropped.waste;
+    // Taking an equal lot in its place would only repeat the branch.
+    for (next = last + 1; lots[next]?.value === dropped.value && lots[next]!.waste === dropped.waste; next++) steps++;
+  }
+  return best;
+}

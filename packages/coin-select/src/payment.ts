@@ -1,0 +1,147 @@
+import { compactSizeLength, dustLimit, FeeRate, outputSize, weightToVsize } from '@satchel/primitives';
+import { Ancestry, type Package } from './ancestry.ts';
+import type { Coin, SelectionFailure, SelectionRequest, SelectionResult } from './types.ts';
+
+const MAX_STANDARD_WEIGHT = 400_000;
+const VERSION_AND_LOCK_TIME_SIZE = 8;
+const SEGWIT_MARKER_WEIGHT = 2;
+const MAX_DEFAULT_LONG_TERM_RATE = 10;
+
+/** The least fee for one size of transaction, and why. */
+interface Price {
+  readonly fee: bigint;
+  readonly ancestorFee: bigint;
+  readonly floorFee: bigint;
+}
+
+function larger(a: bigint, b: bigint): bigint {
+  return a > b ? a : b;
+}
+
+/** The weight of a transaction with no inputs. */
+function emptyWeight(outputs: readonly { readonly script: Uint8Array }[]): number {
+  const outputsSize = outputs.reduce((size, { script }) => size + outputSize(script), 0);
+  return 4 * (VERSION_AND_LOCK_TIME_SIZE + 1 + compactSizeLength(outputs.length) + outputsSize);
+}
+
+/** What these inputs add to it. Once one has a witness, BIP144 gives each of the others an empty one. */
+function inputsWeight(coins: readonly Coin[]): number {
+  let weight = 4 * (compactSizeLength(coins.length) - 1);
+  let legacy = 0;
+  for (const coin of coins) {
+    weight += coin.weight;
+    if (!coin.segwit) legacy++;
+  }
+  return legacy < coins.length ? weight + SEGWIT_MARKER_WEIGHT + legacy : weight;
+}
+
+/** The exact accounting of one request. Searches only propose coins; every result comes from `settle`. */
+export class Payment<C extends Coin> {
+  readonly required: readonly C[];
+  readonly ancestry: Ancestry;
+  /** Zero when the fee is absolute. */
+  readonly feeRate: FeeRate;
+  readonly longTermFeeRate: FeeRate;
+  readonly outputsTotal: bigint;
+  readonly outputsPayFee: boolean;
+  readonly needsChange: boolean;
+  readonly changeDustLimit: bigint;
+  readonly weightWithoutInputs: number;
+  readonly changeWeight: number;
+  readonly maxWeight: number;
+  readonly request: SelectionRequest<C>;
+
+  constructor(request: SelectionRequest<C>) {
+    const { outputs, change } = request;
+    this.request = request;
+    this.required = [...new Set(request.required)];
+    this.feeRate = request.feeRate ?? FeeRate.satPerVbyte(0);
+    // Below the present rate, so that no input is added just to consolidate unless the caller asks for it.
+    this.longTermFeeRate =
+      request.longTermFeeRate ??
+      FeeRate.satPerVbyte(Math.min(this.feeRate.satPerVbyte / 2, MAX_DEFAULT_LONG_TERM_RATE));
+    this.ancestry = new Ancestry(request.unconfirmed ?? [], this.feeRate);
+    this.outputsTotal = outputs.reduce((sum, output) => sum + output.amount, 0n);
+    this.outputsPayFee = outputs.some((output) => output.paysFee);
+    this.needsChange = Boolean(change.required) || outputs.length === 0;
+    this.changeDustLimit = larger(change.dustLimit ?? dustLimit(change.script), 1n);
+    this.weightWithoutInputs = emptyWeight(outputs);
+    this.changeWeight = emptyWeight([...outputs, change]) - this.weightWithoutInputs;
+    this.maxWeight = request.maxWeight ?? MAX_STANDARD_WEIGHT;
+  }
+
+  /** The outcome of spending the required coins and `chosen`. */
+  settle(chosen: readonly C[]): SelectionResult<C> {
+    const coins = this.required.concat(chosen);
+    const available = coins.reduce((sum, coin) => sum + coin.amount, 0n);
+    const ancestors = this.ancestry.lagging(coins);
+    const spendWeight = inputsWeight(coins);
+    const bareWeight = this.weightWithoutInputs + spendWeight;
+    const surplus = available - this.outputsTotal;
+
+    const priceWithChange = this.#price(bareWeight + this.changeWeight, ancestors);
+    const leftForChange = this.outputsPayFee ? surplus : surplus - priceWithChange.fee;
+    const hasChange = this.needsChange || leftForChange >= this.changeDustLimit;
+    const weight = hasChange ? bareWeight + this.changeWeight : bareWeight;
+    const price = hasChange ? priceWithChange : this.#price(bareWeight, ancestors);
+    const needed = this.outputsTotal + (this.outputsPayFee ? 0n : price.fee) + (hasChange ? this.changeDustLimit : 0n);
+    const fail = (reason: SelectionFailure['reason']): SelectionFailure => {
+      return { ok: false, reason, needed: larger(needed, 1n), available, fee: price.fee, weight };
+    };
+    if (available < needed || coins.length === 0) return fail('insufficient-funds');
+    if (weight > this.maxWeight) return fail('too-heavy');
+
+    // Dropped change goes towards the fee first, so outputs that pay the fee give up only the rest.
+    const unassigned = hasChange ? surplus - leftForChange : surplus;
+    const fee = larger(price.fee, unassigned);
+    const outputAmounts = this.#amountsAfter(fee - unassigned);
+    if (!outputAmounts) return fail('fee-exceeds-outputs');
+    return {
+      ok: true,
+      coins,
+      outputAmounts,
+      change: hasChange ? leftForChange : undefined,
+      ...price,
+      fee,
+      excess: fee - price.fee,
+      weight,
+      vsize: weightToVsize(weight),
+      waste: this.#waste(fee, spendWeight, hasChange),
+    };
+  }
+
+  #askedFee(weight: number): bigint {
+    return this.request.fee ?? this.feeRate.feeForWeight(weight);
+  }
+
+  #price(weight: number, ancestors: Package): Price {
+    const { replaces } = this.request;
+    const asked = this.#askedFee(weight);
+    const lifting = larger(asked, this.feeRate.feeForVsize(weightToVsize(weight) + ancestors.vsize) - ancestors.fee);
+    const fee = replaces ? larger(lifting, replaces.fee + replaces.incrementalFeeRate.feeForWeight(weight)) : lifting;
+    return { fee, ancestorFee: lifting - asked, floorFee: fee - lifting };
+  }
+
+  #waste(fee: bigint, spendWeight: number, hasChange: boolean): bigint {
+    const spendingChange = hasChange ? this.longTermFeeRate.feeForWeight(this.request.change.spendWeight) : 0n;
+    const unavoidable = this.#askedFee(this.weightWithoutInputs) + this.longTermFeeRate.feeForWeight(spendWeight);
+    return fee + spendingChange - unavoidable;
+  }
+
+  /** `undefined` if the deduction leaves an output as dust. The first payer also pays what does not divide. */
+  #amountsAfter(deduction: bigint): bigint[] | undefined {
+    const { outputs } = this.request;
+    const amounts = outputs.map((output) => output.amount);
+    if (deduction === 0n) return amounts;
+    const payers = BigInt(outputs.filter((output) => output.paysFee).length);
+    let remainder = deduction % payers;
+    for (const [index, { amount, script, paysFee }] of outputs.entries()) {
+      if (!paysFee) continue;
+      const left = amount - deduction / payers - remainder;
+      if (left < dustLimit(script)) return undefined;
+      amounts[index] = left;
+      remainder = 0n;
+    }
+    return amounts;
+  }
+}
