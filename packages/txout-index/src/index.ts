@@ -1,0 +1,1 @@
+export { IndexChangeSet } from './changeset.ts';

@@ -1,0 +1,1 @@
+export { type BlockEntry, type ChainBlock, ChainChangeSet, CheckPoint, LocalChain } from '@satchel/chain';
