@@ -1,0 +1,160 @@
+import {
+  bytesToHex,
+  checkArray,
+  checkBytes,
+  checkTransaction,
+  invalidArgument,
+  type Transaction,
+} from '@satchel/primitives';
+import { base64 } from '@scure/base';
+import { checkLimit, MAX_PSBT_SIZE, readMaps, writeMaps } from './codec/container.ts';
+import { bytesFromBase64, bytesFromHex } from './codec/text.ts';
+import { combineContents } from './combine.ts';
+import { type Contents, mapsOf, type PsbtVersion, readContents, unsignedTxOf } from './contents.ts';
+import {
+  appendContents,
+  convertContents,
+  createContents,
+  type PsbtAdditions,
+  type PsbtInit,
+  type PsbtUpdate,
+  updateContents,
+} from './edit.ts';
+import { feeOf } from './fee.ts';
+import type { GlobalXpub, PsbtInput, PsbtOutput, UnknownField } from './fields.ts';
+import { flagsAfterSigning } from './sign/modifiable-flags.ts';
+
+/**
+ * An immutable partially signed transaction, of version 0 (BIP174) or 2 (BIP370).
+ * One that was read is written back byte for byte.
+ *
+ * @example
+ * const both = Psbt.combine([Psbt.fromBase64(fromAlice), Psbt.fromBase64(fromBob)]);
+ */
+export class Psbt {
+  readonly #contents: Contents;
+  #unsignedTx: Transaction | undefined;
+
+  private constructor(contents: Contents) {
+    this.#contents = contents;
+  }
+
+  static fromBytes(bytes: Uint8Array): Psbt {
+    checkLimit('bytes', checkBytes('bytes', bytes).length, MAX_PSBT_SIZE);
+    return new Psbt(readContents(readMaps(new Uint8Array(bytes))));
+  }
+
+  /** Whitespace anywhere in the text is ignored, and so is missing padding. */
+  static fromBase64(text: string): Psbt {
+    return Psbt.fromBytes(bytesFromBase64(text));
+  }
+
+  /** Whitespace anywhere in the text is ignored. */
+  static fromHex(text: string): Psbt {
+    return Psbt.fromBytes(bytesFromHex(text));
+  }
+
+  /** Makes a PSBT from its parts. To make a payment, use `wallet.createTx`. */
+  static create(init: PsbtInit): Psbt {
+    return new Psbt(createContents(init));
+  }
+
+  /** A version 0 PSBT for the transaction, without its scriptSigs and witnesses. */
+  static fromTransaction(tx: Transaction): Psbt {
+    const { version, lockTime, inputs, outputs } = checkTransaction('tx', tx);
+    const unsigned = inputs.map(({ outpoint, sequence }) => ({ outpoint, sequence }));
+    return Psbt.create({ version, lockTime, inputs: unsigned, outputs });
+  }
+
+  /** Merges PSBTs for one transaction, in the version of the first. Of two values for a field, the earlier is kept. */
+  static combine(psbts: readonly Psbt[]): Psbt {
+    if (checkArray('psbts', psbts).length === 0) throw invalidArgument('The number of PSBTs', 'at least 1', 0);
+    return new Psbt(combineContents(Array.from(psbts, (psbt) => checkPsbt('Each of psbts', psbt).#contents)));
+  }
+
+  get psbtVersion(): PsbtVersion {
+    return this.#contents.psbtVersion;
+  }
+
+  /** Throws if the inputs of a version 2 PSBT require lock times of both kinds. */
+  get unsignedTx(): Transaction {
+    this.#unsignedTx ??= unsignedTxOf(this.#contents);
+    return this.#unsignedTx;
+  }
+
+  get inputs(): readonly PsbtInput[] {
+    return this.#contents.inputs;
+  }
+
+  get outputs(): readonly PsbtOutput[] {
+    return this.#contents.outputs;
+  }
+
+  get xpubs(): readonly GlobalXpub[] {
+    return this.#contents.global.xpubs;
+  }
+
+  /** The global fields that Satchel does not know. */
+  get unknown(): readonly UnknownField[] {
+    return this.#contents.global.unknown;
+  }
+
+  /** `undefined` while any spent output is unknown; negative while the inputs do not cover the outputs. */
+  get fee(): bigint | undefined {
+    return feeOf(this.inputs, this.outputs);
+  }
+
+  /**
+   * Changes fields. Each call takes time in proportion to the whole PSBT, so give all changes at once.
+   *
+   * @example
+   * psbt.update({ inputs: { 0: { previousTx }, 2: { sighashType: null } } });
+   */
+  update(update: PsbtUpdate): Psbt {
+    return new Psbt(updateContents(this.#contents, update));
+  }
+
+  /** Adds inputs and outputs at the end of a version 2 PSBT that is modifiable. */
+  append(additions: PsbtAdditions): Psbt {
+    return new Psbt(appendContents(this.#contents, additions));
+  }
+
+  /** The same transaction and fields in the other version. Version 0 has no modifiable flags or required lock times. */
+  toVersion(psbtVersion: PsbtVersion): Psbt {
+    return new Psbt(convertContents(this.#contents, psbtVersion));
+  }
+
+  toBytes(): Uint8Array {
+    return writeMaps(mapsOf(this.#contents.raw));
+  }
+
+  toBase64(): string {
+    return base64.encode(this.toBytes());
+  }
+
+  toHex(): string {
+    return bytesToHex(this.toBytes());
+  }
+
+  /** `JSON.stringify` gives the base64. */
+  toJSON(): string {
+    return this.toBase64();
+  }
+
+  /** @internal An update that adds signatures of these types, which fixes the parts that they cover. */
+  withSignatures(update: PsbtUpdate, sighashTypes: Iterable<number>): Psbt {
+    const { psbtVersion, global } = this.#contents;
+    const flags = psbtVersion === 2 ? flagsAfterSigning(global.modifiable, sighashTypes) : undefined;
+    return new Psbt(updateContents(this.#contents, update, flags));
+  }
+
+  /** @internal Describes the PSBT in Node's console, which cannot see its private fields. */
+  [Symbol.for('nodejs.util.inspect.custom')](): string {
+    return `Psbt(version ${this.psbtVersion}, ${this.inputs.length} in, ${this.outputs.length} out)`;
+  }
+}
+
+export function checkPsbt(argument: string, value: unknown): Psbt {
+  if (value instanceof Psbt) return value;
+  throw invalidArgument(argument, 'a Psbt (see Psbt.fromBase64)', value);
+}
