@@ -1,0 +1,276 @@
+import {
+  checkHash,
+  checkInteger,
+  checkTransaction,
+  checkTxOut,
+  hashToHex,
+  MAX_UINT32,
+  type Outpoint,
+  outpointOf,
+  parseOutpoint,
+  Transaction,
+  type TxOut,
+} from '@satchel/primitives';
+import {
+  type Anchor,
+  GraphChangeSet,
+  mergeAnchors,
+  mergeSightings,
+  preferredTxOut,
+  type Sightings,
+} from './changeset.ts';
+import { reachable, type Spend, TxNode } from './tx-node.ts';
+
+/** A transaction's fee, or `undefined` with the outputs that must be known first. */
+export interface FeeResult {
+  readonly fee: bigint | undefined;
+  readonly missing: readonly Outpoint[];
+}
+
+type News = {
+  [Field in keyof GraphChangeSet]: GraphChangeSet[Field] extends ReadonlyMap<string, infer Value>
+    ? Map<string, Value>
+    : never;
+};
+
+export function checkAnchor(anchor: Anchor): Anchor {
+  const height = checkInteger("An anchor's height", anchor?.height, 0, MAX_UINT32);
+  const hash = checkHash("An anchor's hash", anchor.hash);
+  if (anchor.time === undefined) return { height, hash };
+  return { height, hash, time: checkInteger("An anchor's time", anchor.time) };
+}
+
+/**
+ * Transactions and the facts about them. It only grows, and may hold transactions that contradict
+ * each other; a `CanonicalView` says which ones count. Each change returns what was new.
+ */
+export class TxGraph {
+  readonly #nodes = new Map<string, TxNode>();
+  readonly #anchoredAt = new Map<number, TxNode[]>();
+  #journal: TxNode[] | undefined;
+  #latestSighting = 0;
+
+  static fromChangeSet(changeSet: GraphChangeSet): TxGraph {
+    const graph = new TxGraph();
+    graph.#apply(changeSet, undefined);
+    return graph;
+  }
+
+  /** Of two copies of a transaction, the more fully signed one is kept. */
+  insertTx(tx: Transaction): GraphChangeSet {
+    return this.#insert({ txs: new Map([[checkTransaction('tx', tx).txid, tx]]) });
+  }
+
+  /** Records one output of a transaction that is not held whole, as needed for a fee. */
+  insertTxOut(outpoint: Outpoint, txOut: TxOut): GraphChangeSet {
+    const { txid, vout } = parseOutpoint(outpoint);
+    return this.#insert({ txOuts: new Map([[outpointOf(txid, vout), checkTxOut(txOut)]]) });
+  }
+
+  insertAnchor(txid: string, anchor: Anchor): GraphChangeSet {
+    return this.#insert({ anchors: new Map([[checkHash('txid', txid), [checkAnchor(anchor)]]]) });
+  }
+
+  /** Records that a transaction was in a mempool at this time. */
+  insertSeenAt(txid: string, time: number): GraphChangeSet {
+    const seen = { firstSeen: checkInteger('time', time), lastSeen: time };
+    return this.#insert({ sightings: new Map([[checkHash('txid', txid), seen]]) });
+  }
+
+  /** Records that a transaction was missing from the mempool at this time. Only a later sighting restores it. */
+  insertEvictedAt(txid: string, time: number): GraphChangeSet {
+    const evicted = { lastEvicted: checkInteger('time', time) };
+    return this.#insert({ sightings: new Map([[checkHash('txid', txid), evicted]]) });
+  }
+
+  applyChangeSet(changeSet: GraphChangeSet): GraphChangeSet {
+    const news: News = { txs: new Map(), txOuts: new Map(), anchors: new Map(), sightings: new Map() };
+    this.#apply(changeSet, news);
+    return news;
+  }
+
+  /** The whole graph as one changeset. */
+  toChangeSet(): GraphChangeSet {
+    const all: News = { txs: new Map(), txOuts: new Map(), anchors: new Map(), sightings: new Map() };
+    for (const { txid, tx, loneOutputs, anchors, sightings } of this.#nodes.values()) {
+      if (tx) all.txs.set(txid, tx);
+      for (const [vout, txOut] of loneOutputs ?? []) all.txOuts.set(outpointOf(txid, vout), txOut);
+      if (anchors.length > 0) all.anchors.set(txid, anchors);
+      if (Object.keys(sightings).length > 0) all.sightings.set(txid, sightings);
+    }
+    return all;
+  }
+
+  getTx(txid: string): Transaction | undefined {
+    return this.#find(txid)?.tx;
+  }
+
+  getTxOut(outpoint: Outpoint): TxOut | undefined {
+    const { txid, vout } = parseOutpoint(outpoint);
+    return this.#nodes.get(txid)?.output(vout);
+  }
+
+  /** Every whole transaction, whether it counts or not. */
+  transactions(): Transaction[] {
+    return this.wholeNodes().map((node) => node.tx!);
+  }
+
+  anchorsOf(txid: string): Anchor[] {
+    return (this.#find(txid)?.anchors ?? []).map((anchor) => ({ ...anchor }));
+  }
+
+  sightingsOf(txid: string): Sightings {
+    return { ...this.#find(txid)?.sightings };
+  }
+
+  /** The txids that spend an output. More than one is a conflict. */
+  spendersOf(outpoint: Outpoint): string[] {
+    const { txid, vout } = parseOutpoint(outpoint);
+    return txidsOf(this.#nodes.get(txid)?.spendOf(vout)?.spenders ?? []);
+  }
+
+  /** The txids of the whole transactions that this one builds on, nearest first. */
+  ancestorsOf(txid: string): string[] {
+    return txidsOf(reachable(this.#find(txid)?.parents() ?? [], (node) => node.parents()));
+  }
+
+  /** The txids of the transactions that build on this one, nearest first. */
+  descendantsOf(txid: string): string[] {
+    return txidsOf(reachable(this.#find(txid)?.children() ?? [], (node) => node.children()));
+  }
+
+  /** The txids that spend an output which `tx` spends too. `tx` need not be in the graph. */
+  conflictsOf(tx: Transaction): string[] {
+    const spenders: TxNode[] = [];
+    checkTransaction('tx', tx).forEachSpend((bytes, txidAt, vout) => {
+      for (const spender of this.#nodes.get(hashToHex(bytes, txidAt))?.spendOf(vout)?.spenders ?? [])
+        spenders.push(spender);
+    });
+    return txidsOf(new Set(spenders)).filter((txid) => txid !== tx.txid);
+  }
+
+  /** `tx` need not be in the graph. A fee that would be negative rests on a false output, and is unknown too. */
+  feeOf(tx: Transaction): FeeResult {
+    if (checkTransaction('tx', tx).isCoinbase) return { fee: 0n, missing: [] };
+    const missing: Outpoint[] = [];
+    let fee = tx.outputs.reduce((sum, output) => sum - output.amount, 0n);
+    for (const { outpoint, txid, vout } of tx.inputs) {
+      const spent = this.#nodes.get(txid)?.output(vout);
+      if (spent) fee += spent.amount;
+      else missing.push(outpoint);
+    }
+    return { fee: missing.length === 0 && fee >= 0n ? fee : undefined, missing };
+  }
+
+  /** @internal The latest time of any sighting or eviction. */
+  get latestSighting(): number {
+    return this.#latestSighting;
+  }
+
+  /** @internal */
+  node(txid: string): TxNode | undefined {
+    return this.#nodes.get(txid);
+  }
+
+  /** @internal */
+  wholeNodes(): TxNode[] {
+    const whole: TxNode[] = [];
+    for (const node of this.#nodes.values()) if (node.tx) whole.push(node);
+    return whole;
+  }
+
+  /** @internal The nodes with an anchor at each height. */
+  get anchoredAt(): ReadonlyMap<number, readonly TxNode[]> {
+    return this.#anchoredAt;
+  }
+
+  /** @internal Each node that changed since the first call, in order. Views read on from where they stopped. */
+  journal(): readonly TxNode[] {
+    this.#journal ??= [];
+    return this.#journal;
+  }
+
+  /** @internal Makes views look at a node again. */
+  touch(node: TxNode): void {
+    if (this.#journal && node.tx) this.#journal.push(node);
+  }
+
+  #find(txid: string): TxNode | undefined {
+    return this.#nodes.get(checkHash('txid', txid));
+  }
+
+  #nodeFor(txid: string): TxNode {
+    let node = this.#nodes.get(txid);
+    if (!node) {
+      node = new TxNode(txid);
+      this.#nodes.set(txid, node);
+    }
+    return node;
+  }
+
+  #insert(part: Partial<GraphChangeSet>): GraphChangeSet {
+    return this.applyChangeSet({ ...GraphChangeSet.empty(), ...part });
+  }
+
+  #apply(changeSet: GraphChangeSet, news: News | undefined): void {
+    for (const [txid, tx] of changeSet.txs) this.#applyTx(this.#nodeFor(txid), tx, news);
+    for (const [outpoint, txOut] of changeSet.txOuts) this.#applyTxOut(outpoint, txOut, news);
+    for (const [txid, anchors] of changeSet.anchors) this.#applyAnchors(this.#nodeFor(txid), anchors, news);
+    for (const [txid, sightings] of changeSet.sightings) this.#applySightings(this.#nodeFor(txid), sightings, news);
+  }
+
+  #applyTx(node: TxNode, tx: Transaction, news: News | undefined): void {
+    const held = node.tx;
+    if (held && Transaction.preferred(held, tx) === held) return;
+    node.tx = tx.detached();
+    news?.txs.set(node.txid, node.tx);
+    if (held) return;
+    const spends: Spend[] = [];
+    tx.forEachSpend((bytes, txidAt, vout) =>
+      spends.push(this.#nodeFor(hashToHex(bytes, txidAt)).addSpender(vout, node)),
+    );
+    // A copy has no spare capacity, which an array grown by `push` has.
+    node.spends = spends.slice();
+    this.touch(node);
+  }
+
+  #applyTxOut(outpoint: Outpoint, txOut: TxOut, news: News | undefined): void {
+    const { txid, vout } = parseOutpoint(outpoint);
+    const node = this.#nodeFor(txid);
+    const held = node.loneOutputs?.get(vout);
+    if (held && preferredTxOut(held, txOut) === held) return;
+    node.loneOutputs ??= new Map();
+    node.loneOutputs.set(vout, txOut);
+    news?.txOuts.set(outpoint, txOut);
+  }
+
+  #applyAnchors(node: TxNode, anchors: readonly Anchor[], news: News | undefined): void {
+    const held = node.anchors;
+    node.anchors = mergeAnchors(held, anchors);
+    if (node.anchors === held) return;
+    for (const { height } of node.anchors) {
+      if (held.some((anchor) => anchor.height === height)) continue;
+      const atHeight = this.#anchoredAt.get(height);
+      if (atHeight) atHeight.push(node);
+      else this.#anchoredAt.set(height, [node]);
+    }
+    news?.anchors.set(
+      node.txid,
+      held.length === 0 ? node.anchors : node.anchors.filter((anchor) => !held.includes(anchor)),
+    );
+    this.touch(node);
+  }
+
+  #applySightings(node: TxNode, sightings: Sightings, news: News | undefined): void {
+    const held = node.sightings;
+    node.sightings = mergeSightings(held, sightings);
+    if (node.sightings === held) return;
+    this.#latestSighting = Math.max(this.#latestSighting, sightings.lastSeen ?? 0, sightings.lastEvicted ?? 0);
+    news?.sightings.set(node.txid, node.sightings);
+    this.touch(node);
+  }
+}
+
+function txidsOf(nodes: Iterable<TxNode>): string[] {
+  return Array.from(nodes, (node) => node.txid);
+}
