@@ -4,6 +4,7 @@ import { ByteWriter } from './encoding/byte-writer.ts';
 import { bytesToHex, checkHash, hashToHex, hexToBytes, hexToHash } from './encoding/bytes.ts';
 import { checkBytes, checkInteger, MAX_UINT32 } from './errors/arguments.ts';
 import { SatchelError } from './errors/satchel-error.ts';
+import { type InspectArguments, inspectAs } from './inspect.ts';
 
 export const HEADER_SIZE = 80;
 
@@ -83,5 +84,16 @@ export class BlockHeader implements BlockHeaderInit {
 
   toHex(): string {
     return bytesToHex(this.#bytes);
+  }
+
+  /** `JSON.stringify` gives the hex. */
+  toJSON(): string {
+    return this.toHex();
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](...context: InspectArguments): string {
+    const { hash, version, previousHash, merkleRoot, time, bits, nonce } = this;
+    return inspectAs('BlockHeader', { hash, version, previousHash, merkleRoot, time, bits, nonce }, context);
   }
 }

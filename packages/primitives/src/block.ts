@@ -3,6 +3,7 @@ import { ByteReader } from './encoding/byte-reader.ts';
 import { bytesToHex, hashToHex, hexToBytes } from './encoding/bytes.ts';
 import { checkBytes, invalidArgument } from './errors/arguments.ts';
 import { SatchelError } from './errors/satchel-error.ts';
+import { type InspectArguments, inspectAs } from './inspect.ts';
 import { merkleRoot } from './merkle.ts';
 import { MAX_BLOCK_SIZE, Transaction } from './transaction.ts';
 
@@ -64,5 +65,11 @@ export class Block {
 
   toHex(): string {
     return bytesToHex(this.#bytes);
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](...context: InspectArguments): string {
+    const { header, transactions, weight } = this;
+    return inspectAs('Block', { header, transactions: transactions.length, weight }, context);
   }
 }

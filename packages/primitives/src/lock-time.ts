@@ -26,6 +26,11 @@ function checkRange(what: string, value: number, min: number, max: number): numb
   );
 }
 
+function checkPoint(argument: string, point: ChainPoint): void {
+  checkInteger(`${argument}.height`, point?.height);
+  if (point.medianTime !== undefined) checkInteger(`${argument}.medianTime`, point.medianTime);
+}
+
 /** A lock in one unit. Blocks and seconds have no order between them. */
 export abstract class Lock {
   readonly unit: LockUnit;
@@ -71,6 +76,7 @@ export class AbsoluteLockTime extends Lock {
 
   /** Whether a transaction with this lock may enter the block after `tip`. */
   isSatisfiedBy(tip: ChainPoint): boolean {
+    checkPoint('tip', tip);
     return this.value < (this.unit === 'blocks' ? tip.height + 1 : (tip.medianTime ?? 0));
   }
 }
@@ -112,6 +118,8 @@ export class RelativeLockTime extends Lock {
    * median time of the block *before* that; it is `undefined` for an unconfirmed coin.
    */
   isSatisfiedBy(tip: ChainPoint, coin: ChainPoint | undefined): boolean {
+    checkPoint('tip', tip);
+    if (coin) checkPoint('coin', coin);
     if (this.value === 0) return true;
     if (!coin) return false;
     if (this.unit === 'blocks') return tip.height + 1 - coin.height >= this.value;

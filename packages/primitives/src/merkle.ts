@@ -1,5 +1,6 @@
 import { hash256 } from './crypto/hash.ts';
-import { concatBytes, equalBytes, hashToHex, hexToHash } from './encoding/bytes.ts';
+import { checkHash, concatBytes, equalBytes, hashToHex, hexToHash } from './encoding/bytes.ts';
+import { checkArray } from './errors/arguments.ts';
 
 /** A transaction's way up to its block's merkle root, as Electrum and Esplora servers give it. */
 export interface MerkleProof {
@@ -32,12 +33,16 @@ export function merkleRoot(leaves: readonly Uint8Array[]): { root: Uint8Array; m
   return { root: level[0] ?? new Uint8Array(32), mutated };
 }
 
-/** The root that a proof leads to, or `undefined` if its position lies outside a tree of its depth. */
-export function merkleRootOfProof(txid: string, { position, siblings }: MerkleProof): string | undefined {
-  let hash = hexToHash(txid);
-  let index = position;
+/** The root that a proof leads to, or `undefined` if no transaction can be at its position. */
+export function merkleRootOfProof(txid: string, proof: MerkleProof): string | undefined {
+  let hash = hexToHash(checkHash('txid', txid));
+  const siblings = checkArray('siblings', proof?.siblings);
+  let index = proof.position;
+  if (!Number.isSafeInteger(index)) return undefined;
   for (const sibling of siblings) {
-    const other = hexToHash(sibling);
+    const other = hexToHash(checkHash('A sibling', sibling));
+    // The last hash of an odd level is paired with a copy of itself, and that copy is no transaction.
+    if (index % 2 === 1 && equalBytes(other, hash)) return undefined;
     hash = hash256(index % 2 === 1 ? concatBytes(other, hash) : concatBytes(hash, other));
     index = Math.floor(index / 2);
   }

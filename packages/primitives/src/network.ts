@@ -23,10 +23,10 @@ export const NETWORKS: Readonly<Record<Network, NetworkParameters>> = {
     pubkeyHashVersion: 0x00,
     scriptHashVersion: 0x05,
   },
-  testnet: testNetwork('000000000933ea01ad0ee984209779baaec3ced90fa3f408719526f8d77f4943'),
-  testnet4: testNetwork('00000000da84f2bafbbc53dee25a72ae507ff4914b867c565be350b0da8bf043'),
-  signet: testNetwork('00000008819873e925422c1ff0f99f7cc9bbb232af63a077a480a3633bee1ef6'),
-  regtest: testNetwork('0f9188f13cb7b2c71f2a335e3a4fc328bf5beb436012afca590b1a11466e2206', 'bcrt'),
+  testnet: /* @__PURE__ */ testNetwork('000000000933ea01ad0ee984209779baaec3ced90fa3f408719526f8d77f4943'),
+  testnet4: /* @__PURE__ */ testNetwork('00000000da84f2bafbbc53dee25a72ae507ff4914b867c565be350b0da8bf043'),
+  signet: /* @__PURE__ */ testNetwork('00000008819873e925422c1ff0f99f7cc9bbb232af63a077a480a3633bee1ef6'),
+  regtest: /* @__PURE__ */ testNetwork('0f9188f13cb7b2c71f2a335e3a4fc328bf5beb436012afca590b1a11466e2206', 'bcrt'),
 };
 
 export function checkNetwork(value: unknown): Network {

@@ -27,6 +27,7 @@ export function tapTweakHash(internalKey: Uint8Array, merkleRoot: Uint8Array = n
 
 /** BIP341's output key, or `undefined` if the x-only internal key is not on the curve. Variable-time: public data only. */
 export function taprootOutputKey(internalKey: Uint8Array, merkleRoot?: Uint8Array): TaprootOutputKey | undefined {
+  if (internalKey.length !== 32) return undefined;
   try {
     const tweak = schnorr.Point.BASE.multiplyUnsafe(bytesToNumberBE(tapTweakHash(internalKey, merkleRoot)));
     const point = schnorr.utils.lift_x(bytesToNumberBE(internalKey)).add(tweak).toBytes(true);

@@ -1,10 +1,11 @@
 import { checkAmount } from './amount.ts';
-import { hash256 } from './crypto/hash.ts';
+import { hash256, sha256, sha256OfParts } from './crypto/hash.ts';
 import { ByteReader, u32At } from './encoding/byte-reader.ts';
 import { bytesToHex, compareBytes, hashToHex, hexToBytes } from './encoding/bytes.ts';
 import { checkArray, checkBytes, checkInteger, checkOptions, invalidArgument, MAX_UINT32 } from './errors/arguments.ts';
 import { SatchelError } from './errors/satchel-error.ts';
 import { weightToVsize } from './fee-rate.ts';
+import { type InspectArguments, inspectAs } from './inspect.ts';
 import { type Outpoint, parseOutpoint } from './outpoint.ts';
 import {
   encodeTransaction,
@@ -16,6 +17,7 @@ import {
   type TxLayout,
   type TxOut,
 } from './tx-encoding.ts';
+import { compareSigning } from './witness-rank.ts';
 
 /** No block, and so no transaction, is larger. */
 export const MAX_BLOCK_SIZE = 4_000_000;
@@ -44,6 +46,8 @@ export class Transaction {
   readonly #outputsAt: number;
   readonly #witnessAt: number;
   #txid: string | undefined;
+  /** Kept only within a block, whose merkle check has already paid for it. */
+  #wireTxid: Uint8Array | undefined;
   #inputs: readonly TxIn[] | undefined;
   #outputs: readonly TxOut[] | undefined;
 
@@ -51,6 +55,7 @@ export class Transaction {
     this.#bytes = bytes;
     this.#outputsAt = layout.outputsAt;
     this.#witnessAt = layout.witnessAt;
+    Object.freeze(this);
   }
 
   static fromBytes(bytes: Uint8Array): Transaction {
@@ -101,7 +106,9 @@ export class Transaction {
   static readInPlace(reader: ByteReader): Transaction {
     const start = reader.offset;
     const layout = skipTransaction(reader, true);
-    return new Transaction(reader.source.subarray(start, reader.offset), layout);
+    const tx = new Transaction(reader.source.subarray(start, reader.offset), layout);
+    tx.#wireTxid = tx.txidBytes();
+    return tx;
   }
 
   static #checkSize(size: number): void {
@@ -191,9 +198,12 @@ export class Transaction {
     return this.toHex();
   }
 
-  /** @internal Names the transaction in Node's console, which cannot see its private fields. */
-  [Symbol.for('nodejs.util.inspect.custom')](): string {
-    return `Transaction(${this.txid})`;
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](...context: InspectArguments): string {
+    const { txid, version, lockTime, vsize } = this;
+    const inputs = this.inputs.map((input) => input.outpoint);
+    const outputs = this.outputs.map(({ amount, script }) => ({ amount, script: bytesToHex(script) }));
+    return inspectAs('Transaction', { txid, version, lockTime, vsize, inputs, outputs }, context);
   }
 
   /** @internal The encoding without witnesses; not always a copy. */
@@ -209,9 +219,12 @@ export class Transaction {
     return stripped;
   }
 
-  /** @internal The txid in wire order. */
+  /** @internal The txid in wire order; not always a copy. */
   txidBytes(): Uint8Array {
-    return hash256(this.strippedBytes());
+    if (this.#wireTxid) return this.#wireTxid;
+    const bytes = this.#bytes;
+    if (!this.hasWitness) return hash256(bytes);
+    return sha256(sha256OfParts([bytes.subarray(0, 4), bytes.subarray(6, this.#witnessAt), bytes.subarray(-4)]));
   }
 
   /** @internal Visits each spent outpoint in place: its txid is the 32 bytes at `txidAt`. A coinbase spends none. */
@@ -242,16 +255,17 @@ export class Transaction {
 
   /** @internal Of two copies with one txid, the one to keep: the most fully signed, then the smallest. A total order. */
   static preferred(a: Transaction, b: Transaction): Transaction {
-    const order = b.#witnessedInputs() - a.#witnessedInputs() || a.size - b.size || compareBytes(a.#bytes, b.#bytes);
-    return order <= 0 ? a : b;
+    const byBytes = compareBytes(a.#bytes, b.#bytes);
+    if (byBytes === 0) return a;
+    return (compareSigning(b.#witnesses(), a.#witnesses()) || a.size - b.size || byBytes) < 0 ? a : b;
   }
 
-  #witnessedInputs(): number {
-    if (!this.hasWitness) return 0;
+  #witnesses(): Uint8Array[][] {
+    const witnesses: Uint8Array[][] = [];
+    if (!this.hasWitness) return witnesses;
     const reader = this.#readerAt(this.#witnessAt);
-    let count = 0;
-    while (reader.remaining > 4) count += Math.min(reader.stack().length, 1);
-    return count;
+    while (reader.remaining > 4) witnesses.push(reader.stack());
+    return witnesses;
   }
 
   #readerAt(offset: number): ByteReader {

@@ -1,9 +1,12 @@
 import { hash } from 'node:crypto';
-import { sha256 } from '@noble/hashes/sha2.js';
 
-/** Below this length the call into the runtime costs more than its hardware SHA-256 saves. */
-const NATIVE_FROM_LENGTH = 120;
-
+/**
+ * The runtime's SHA-256 beats noble at every length, provided that the digest comes back as a string:
+ * allocating a Buffer for it costs three times as much as hashing a short input.
+ */
 export function platformSha256(data: Uint8Array): Uint8Array {
-  return data.length < NATIVE_FROM_LENGTH ? sha256(data) : new Uint8Array(hash('sha256', data, 'buffer'));
+  const characters = hash('sha256', data, 'binary');
+  const digest = new Uint8Array(32);
+  for (let at = 0; at < 32; at++) digest[at] = characters.charCodeAt(at);
+  return digest;
 }

@@ -6,7 +6,10 @@ export interface Secp256k1 {
   publicKey(secretKey: Uint8Array): Uint8Array;
   /** A 64-byte low-S signature with an RFC 6979 nonce, into which 32 bytes of `extraEntropy` are mixed if given. */
   signEcdsa(hash: Uint8Array, secretKey: Uint8Array, extraEntropy?: Uint8Array): Uint8Array;
-  /** Takes a 64-byte signature, with high or low S. Gives false, and never throws, for a malformed key or signature. */
+  /**
+   * Takes a 64-byte signature with high or low S, and a compressed, uncompressed or hybrid key.
+   * Gives false, and never throws, for a malformed key or signature.
+   */
   verifyEcdsa(signature: Uint8Array, hash: Uint8Array, publicKey: Uint8Array): boolean;
   /** A BIP340 signature. */
   signSchnorr(hash: Uint8Array, secretKey: Uint8Array, auxiliaryRandomness: Uint8Array): Uint8Array;
@@ -23,12 +26,17 @@ export function falseOnError(verify: () => boolean): boolean {
   }
 }
 
+/** Consensus accepts a hybrid key: an uncompressed one whose prefix, 6 or 7, repeats the parity of y. */
+function withoutHybridPrefix(key: Uint8Array): Uint8Array {
+  return key.length === 65 && key[0] === 6 + (key[64]! & 1) ? Uint8Array.of(4, ...key.subarray(1)) : key;
+}
+
 const nobleSecp256k1: Secp256k1 = {
   publicKey: (secretKey) => noble.getPublicKey(secretKey),
   signEcdsa: (hash, secretKey, extraEntropy) =>
     noble.sign(hash, secretKey, { prehash: false, extraEntropy: extraEntropy ?? false }),
   verifyEcdsa: (signature, hash, publicKey) =>
-    falseOnError(() => noble.verify(signature, hash, publicKey, { prehash: false, lowS: false })),
+    falseOnError(() => noble.verify(signature, hash, withoutHybridPrefix(publicKey), { prehash: false, lowS: false })),
   signSchnorr: (hash, secretKey, auxiliaryRandomness) => schnorr.sign(hash, secretKey, auxiliaryRandomness),
   verifySchnorr: (signature, hash, publicKey) => falseOnError(() => schnorr.verify(signature, hash, publicKey)),
 };

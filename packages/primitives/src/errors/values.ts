@@ -11,6 +11,8 @@ export interface ValueErrors {
   INVALID_FEE_RATE: object;
   /** Text is not a Bitcoin address, or a script has none. */
   INVALID_ADDRESS: object;
+  /** Text is not a `bitcoin:` URI, or requires something that is not understood. */
+  INVALID_PAYMENT_URI: object;
   /** A lock time is out of range for its unit. */
   INVALID_LOCK_TIME: object;
   /** Bytes are not a transaction. */
@@ -19,6 +21,8 @@ export interface ValueErrors {
   INVALID_BLOCK: object;
   /** An address, key, store or server belongs to another network. */
   NETWORK_MISMATCH: { expected: Network; actual?: Network };
+  /** A crypto backend gave a wrong answer to the named check, and was not put to use. */
+  CRYPTO_SELF_TEST_FAILED: { check: string };
   /** An optional package is needed and is not installed. */
   MISSING_DEPENDENCY: { dependency: string };
 }

@@ -1,0 +1,1 @@
+export { libsecp256k1 } from '@satchel/primitives/libsecp256k1';
