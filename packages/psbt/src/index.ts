@@ -1,5 +1,17 @@
 export type { PsbtVersion } from './contents.ts';
 export type { PsbtAdditions, PsbtInit, PsbtUpdate } from './edit.ts';
 export type { KeyDerivation, KeySource, PsbtInput, PsbtOutput } from './fields.ts';
+export type { WitnessOptions } from './finalize/assessor.ts';
+export { extractTransaction, type FinalizeOptions, finalizePsbt } from './finalize/finalizer.ts';
+export { type InputStatus, type KeyStatus, signingStatus } from './finalize/status.ts';
 export { checkPsbt, Psbt } from './psbt.ts';
 export type { Signer } from './sign/signer.ts';
+export type { SoftwareSignerOptions } from './sign/signing-rules.ts';
+export { type SoftwareSigner, softwareSigner } from './sign/software-signer.ts';
+export {
+  type DescribedInput,
+  type DescribedScript,
+  type DescriptorUpdate,
+  findDescriptorIndex,
+  updateFromDescriptors,
+} from './updater.ts';

@@ -1,0 +1,106 @@
+import { Descriptor, type Expansion, type KeyPair, type Keyring, keyringOfKey } from '@satchel/descriptor';
+import { bytesToHex, invalidArgument, SatchelError } from '@satchel/primitives';
+import type { KeySource, PsbtInput } from '../fields.ts';
+import { originOf } from '../key-source.ts';
+import { type KeysByHash, keysByHash } from '../spend/slots.ts';
+import { findDescriptorIndex } from '../updater.ts';
+
+/** A descriptor with private keys, as an object or as text; a WIF key; or an extended private key. */
+export type SignerSecret = Descriptor | string;
+
+interface Holder {
+  readonly keyring: Keyring;
+  /** The scripts that the keys may sign for, if they are bound to any. */
+  readonly policy?: readonly Descriptor[] | undefined;
+}
+
+export type KeyFinder = (publicKey: Uint8Array, source: KeySource | undefined) => KeyPair | undefined;
+
+export function musigUnsupported(): SatchelError {
+  return new SatchelError('MUSIG_UNSUPPORTED', 'Satchel can watch a musig() key, but cannot sign with one.');
+}
+
+/** A software signer's private keys. */
+export class KeyStore {
+  readonly #holders: Holder[] = [];
+  /** The scripts of descriptors without `*`, by their hex. */
+  readonly #fixedScripts = new Map<string, Expansion>();
+  /** The keys that need no path to be found, compressed or not and x-only. */
+  readonly fixedKeys: KeysByHash;
+
+  constructor(secrets: readonly SignerSecret[]) {
+    try {
+      for (const secret of secrets) this.#add(secret);
+    } catch (error) {
+      this.wipe();
+      throw error;
+    }
+    const keys = this.#holders.flatMap(({ keyring }) => keyring.fixedPublicKeys());
+    this.fixedKeys = keysByHash(keys.flatMap((key) => [key, key.subarray(1, 33)]));
+  }
+
+  expansionOf(script: Uint8Array): Expansion | undefined {
+    return this.#fixedScripts.get(bytesToHex(script));
+  }
+
+  /** Finds the keys that may sign this input. The caller wipes each secret that it gets. */
+  finderFor(input: PsbtInput): KeyFinder {
+    const allowed = new Map<Holder, boolean>();
+    const allows = (holder: Holder): boolean => {
+      if (!holder.policy) return true;
+      const owns = (descriptor: Descriptor): boolean => findDescriptorIndex(descriptor, input) !== undefined;
+      if (!allowed.has(holder)) allowed.set(holder, holder.policy.some(owns));
+      return allowed.get(holder)!;
+    };
+    return (publicKey, source) => {
+      for (const holder of this.#holders) {
+        const pair = holder.keyring.keyPairFor(publicKey, source && originOf(source));
+        if (pair && allows(holder)) return pair;
+        pair?.secretKey.fill(0);
+      }
+      return undefined;
+    };
+  }
+
+  wipe(): void {
+    for (const { keyring } of this.#holders.splice(0)) keyring.wipe();
+  }
+
+  #add(secret: SignerSecret): void {
+    if (secret instanceof Descriptor) {
+      this.#addDescriptor(secret);
+    } else if (typeof secret !== 'string') {
+      throw invalidArgument('A secret', 'a Descriptor, or the text of a descriptor, WIF key or xprv', typeof secret);
+    } else if (secret.includes('(')) {
+      this.#addDescriptor(Descriptor.parse(secret));
+    } else {
+      const keyring = keyringOfKey(secret);
+      this.#holders.push({ keyring });
+      for (const key of keyring.fixedPublicKeys()) {
+        const hex = bytesToHex(key);
+        this.#addFixedScripts(Descriptor.parse(`combo(${hex})`));
+        if (key.length === 33) this.#addFixedScripts(Descriptor.parse(`tr(${hex.slice(2)})`));
+      }
+    }
+  }
+
+  #addDescriptor(descriptor: Descriptor): void {
+    const keyring = descriptor.keyring();
+    if (keyring.isEmpty) {
+      if (descriptor.hasMusig) throw musigUnsupported();
+      const message = 'The descriptor has no private key to sign with; a wallet keeps only the public form.';
+      throw new SatchelError('INVALID_ARGUMENT', message, { argument: 'secret' });
+    }
+    const branches = descriptor.split();
+    // A key that is used in two multisigs must not be talked into signing for one as if it were the other's cosigner.
+    const hasCosigners = branches[0]!.expand(0).keys.length > 1;
+    this.#holders.push({ keyring, policy: hasCosigners ? branches : undefined });
+    if (!descriptor.isRanged) for (const branch of branches) this.#addFixedScripts(branch);
+  }
+
+  #addFixedScripts(descriptor: Descriptor): void {
+    for (const script of descriptor.scriptsInRange(0, 1)[0]!) {
+      this.#fixedScripts.set(bytesToHex(script), descriptor.expand(0, script));
+    }
+  }
+}
