@@ -65,8 +65,8 @@ export const sh = (inner) => ({
 
 const segwit = (program, script, items) => ({
   script: witnessScriptOf(0, program),
-  unlock: ({ sighashes, index }) => ({
-    witness: resolve(items, (hashType, signed = script) => sighashes.segwitV0(index, signed, COIN, hashType)),
+  unlock: ({ sighashes, index, amount = COIN }) => ({
+    witness: resolve(items, (hashType, signed = script) => sighashes.segwitV0(index, signed, amount, hashType)),
   }),
 });
 
