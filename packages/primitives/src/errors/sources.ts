@@ -1,1 +1,30 @@
-export interface SourceErrors {}
+/** `reason` is the refusal in the node's own words. */
+interface Refusal {
+  txid: string;
+  reason: string;
+}
+
+export interface SourceErrors {
+  /** The server is down, too slow or too busy, or its chain kept changing. Trying again later may work. */
+  SOURCE_UNREACHABLE: { status?: number };
+  /** The server refused the credentials, or they could not be read. */
+  SOURCE_UNAUTHORIZED: object;
+  /** A reply is malformed, too large, or not what was asked for. Nothing of it was used. */
+  SOURCE_BAD_REPLY: object;
+  /** The server understood a request and answered with an error. */
+  SOURCE_REFUSED: { reason: string; status?: number; rpcCode?: number };
+  /** The server is still catching up with the chain, so it cannot say what is current. */
+  SOURCE_BEHIND: { sourceHeight: number; neededHeight: number };
+  /** The node has deleted the block at `height`, which the wallet needs. It has those from `pruneHeight` on. */
+  BLOCKS_PRUNED: { height: number; pruneHeight: number };
+  /** The fee is below what the node relays. */
+  BROADCAST_FEE_TOO_LOW: Refusal;
+  /** A pending transaction spends one of the same coins, and this one does not qualify to replace it. */
+  BROADCAST_CONFLICT: Refusal & { conflicts?: string[] };
+  /** An input is unknown to the node, or was spent in a block. */
+  BROADCAST_MISSING_INPUTS: Refusal;
+  /** A lock time has not passed, or a coinbase that it spends has not matured. */
+  BROADCAST_NOT_FINAL: Refusal;
+  /** The transaction was refused for another reason, such as dust or a failed script. */
+  BROADCAST_REJECTED: Refusal;
+}

@@ -1,0 +1,2 @@
+export type { TestChainTx } from './test-chain/ledger.ts';
+export * from './test-chain/test-chain.ts';

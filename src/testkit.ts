@@ -1,0 +1,9 @@
+export {
+  type FundOptions,
+  type MineOptions,
+  type ReorgOptions,
+  TestChain,
+  type TestChainOptions,
+  type TestChainTx,
+  type TestPayment,
+} from '@satchel/testkit';
