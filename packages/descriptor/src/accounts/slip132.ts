@@ -1,0 +1,71 @@
+import { base58check, invalidArgument, SatchelError } from '@satchel/primitives';
+import { Descriptor } from '../descriptor.ts';
+import { decodeExtendedKey, MAINNET_VERSIONS, TEST_VERSIONS } from '../keys/extended-key.ts';
+import { decodeKeyText } from '../keys/wif.ts';
+import { parseLoneKey } from '../syntax/parse-key.ts';
+import { RECEIVE_AND_CHANGE, wrap } from './account.ts';
+
+export type Slip132Type = 'pkh' | 'sh-wpkh' | 'wpkh' | 'sh-wsh' | 'wsh';
+
+export interface ConvertedKey {
+  /** The same key as an xpub or tpub. */
+  readonly xpub: string;
+  /** The script that its prefix stood for. */
+  readonly type: Slip132Type;
+  readonly isMainnet: boolean;
+}
+
+/** The version bytes of each type: public and private on mainnet, then the same on the test networks. */
+const VERSIONS: Readonly<Record<Slip132Type, readonly number[]>> = {
+  pkh: [0x0488b21e, 0x0488ade4, 0x043587cf, 0x04358394],
+  'sh-wpkh': [0x049d7cb2, 0x049d7878, 0x044a5262, 0x044a4e28],
+  wpkh: [0x04b24746, 0x04b2430c, 0x045f1cf6, 0x045f18bc],
+  'sh-wsh': [0x0295b43f, 0x0295b005, 0x024289ef, 0x024285b5],
+  wsh: [0x02aa7ed3, 0x02aa7a99, 0x02575483, 0x02575048],
+};
+
+function toStandardVersion(text: string): ConvertedKey & { readonly standard: string } {
+  const payload = decodeKeyText(text);
+  const view = payload?.length === 78 ? new DataView(payload.buffer, payload.byteOffset) : undefined;
+  for (const [type, versions] of Object.entries(VERSIONS) as [Slip132Type, number[]][]) {
+    const column = view ? versions.indexOf(view.getUint32(0)) : -1;
+    if (column < 0) continue;
+    const isMainnet = column < 2;
+    view!.setUint32(0, (isMainnet ? MAINNET_VERSIONS : TEST_VERSIONS)[column % 2 === 0 ? 'public' : 'private']);
+    const standard = base58check.encode(payload!);
+    const node = decodeExtendedKey(standard);
+    if (node) return { standard, xpub: node.publicExtendedKey, type, isMainnet };
+  }
+  throw new SatchelError(
+    'INVALID_KEY',
+    'Not an extended key such as an xpub, ypub or zpub: it may be mistyped or cut short.',
+  );
+}
+
+function checkKeyText(key: string): string {
+  if (typeof key !== 'string') throw invalidArgument('key', 'a string', key);
+  return key.trim();
+}
+
+/** The xpub or tpub of a SLIP-132 key such as a zpub or Zpub. For a private key too, it gives the public one. */
+export function convertSlip132(key: string): ConvertedKey {
+  const { xpub, type, isMainnet } = toStandardVersion(checkKeyText(key));
+  return { xpub, type, isMainnet };
+}
+
+/**
+ * The receive and change descriptor of an account's key, which may have an `[origin]` before it: `pkh` for an xpub,
+ * `sh(wpkh)` for a ypub, `wpkh` for a zpub, and likewise for their private and test network forms.
+ */
+export function descriptorFromSlip132(key: string): Descriptor {
+  const text = checkKeyText(key);
+  const keyStart = text.indexOf(']') + 1;
+  const { standard, type } = toStandardVersion(text.slice(keyStart));
+  if (type.endsWith('wsh')) {
+    const message =
+      'A Ypub or Zpub is one key of a multisig wallet. Pass it through convertSlip132() to multisigDescriptor().';
+    throw new SatchelError('INVALID_KEY', message);
+  }
+  const expression = parseLoneKey(text.slice(0, keyStart) + standard).print('secret');
+  return Descriptor.parse(wrap(type, expression + RECEIVE_AND_CHANGE));
+}

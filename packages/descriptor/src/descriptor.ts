@@ -1,0 +1,258 @@
+import {
+  type ChainPoint,
+  checkArray,
+  checkInteger,
+  checkNetwork,
+  checkOptions,
+  invalidArgument,
+  type Network,
+  SatchelError,
+  scriptToAddress,
+} from '@satchel/primitives';
+import { ExtendedKey, hardenedDerivationError } from './keys/extended-key.ts';
+import type { Key } from './keys/key.ts';
+import { mainnetFlagsOf } from './keys/key-network.ts';
+import { HARDENED } from './keys/key-path.ts';
+import { Keyring } from './keys/keyring.ts';
+import { MusigKey, participantsOf } from './keys/musig-key.ts';
+import { checkChainPoint, checkKeyIdentifier, checkNames, checkPreimages, signerTest } from './plans/assets.ts';
+import { atomsOf } from './plans/conditions.ts';
+import { type KeyNames, keyRequirements } from './plans/key-names.ts';
+import { pathsOf } from './plans/paths.ts';
+import { isTimeLock, Planner, type SpendingPlan } from './plans/planner.ts';
+import { openingOf, type PathOpening, type SpendingPath } from './plans/spending-path.ts';
+import { type Expansion, expand, type GlobalXpub, globalXpubs } from './scripts/expansion.ts';
+import { deriveScripts } from './scripts/outputs.ts';
+import { ReadAhead } from './scripts/read-ahead.ts';
+import type { DescriptorType, Template } from './scripts/template.ts';
+import { parseDescriptor } from './syntax/parse.ts';
+import { printDescriptor } from './syntax/print.ts';
+
+export interface DescriptorOptions {
+  /** Accepts a miniscript that is well typed but unsafe, such as a malleable one. Bitcoin Core refuses these. */
+  readonly allowInsane?: boolean | undefined;
+}
+
+/** What a spender has. */
+export interface SpendAssets {
+  /** Who will sign: master fingerprints, xpubs, public keys in hex, or descriptors with private keys. By default, all. */
+  readonly keys?: readonly (string | Descriptor)[] | undefined;
+  /** Of 32 bytes each. */
+  readonly preimages?: readonly Uint8Array[] | undefined;
+  /** The chain's last block. Without it, no lock is open. */
+  readonly tip?: ChainPoint | undefined;
+}
+
+export interface PlanOptions extends SpendAssets {
+  /** The height of the coin's block, and the median time of the block before that. Left out while unconfirmed. */
+  readonly coin?: ChainPoint | undefined;
+}
+
+export interface PathOptions {
+  /** By default, keys are called A, B, C in the order in which they are written. */
+  readonly names?: KeyNames | undefined;
+}
+
+export interface OpeningOptions extends PathOptions {
+  readonly tip: ChainPoint;
+  /** As for `plan`. */
+  readonly coin?: ChainPoint | undefined;
+}
+
+/**
+ * An output script descriptor (BIP380 and those after it). Only `toSecretString` ever shows a private key.
+ *
+ * @example
+ * const [receive, change] = Descriptor.parse(`wpkh(${xpub}/<0;1>/*)`).split();
+ * receive.addressAt(0, 'mainnet');
+ */
+export class Descriptor {
+  readonly type: DescriptorType;
+  /** Whether it has a `*`, and so another script at each index. */
+  readonly isRanged: boolean;
+  /** Whether it has a tuple such as `<0;1>`, and so stands for several descriptors. */
+  readonly isMultipath: boolean;
+  readonly hasSecrets: boolean;
+  readonly #template: Template;
+  readonly #keys: readonly Key[];
+  readonly #scripts = new ReadAhead((start, count) => this.scriptsInRange(start, count));
+  #text: string | undefined;
+
+  private constructor(template: Template, keys: readonly Key[]) {
+    this.#template = template;
+    this.#keys = keys;
+    this.type = template.type;
+    this.isRanged = keys.some((key) => key.isRanged);
+    this.isMultipath = keys.some((key) => key.branchCount > 1);
+    this.hasSecrets = keys.some((key) => key.hasSecret);
+    Object.freeze(this);
+  }
+
+  /** Whitespace around the text and line breaks in it are ignored. A checksum is optional, and checked if there. */
+  static parse(text: string, options: DescriptorOptions = {}): Descriptor {
+    if (typeof text !== 'string') throw invalidArgument('descriptor', 'a string', text);
+    const { allowInsane = false } = checkOptions('options', options, ['allowInsane']);
+    if (typeof allowInsane !== 'boolean') throw invalidArgument('allowInsane', 'true or false', allowInsane);
+    const { template, keys } = parseDescriptor(text, allowInsane);
+    return new Descriptor(template, keys);
+  }
+
+  /** @internal */
+  static from(value: string | Descriptor, argument = 'descriptor'): Descriptor {
+    if (value instanceof Descriptor) return value;
+    if (typeof value !== 'string') throw invalidArgument(argument, 'a descriptor, as text or a Descriptor', value);
+    return Descriptor.parse(value);
+  }
+
+  /** The public form, with its checksum. An xprv before hardened steps is shown as the xpub that follows them. */
+  toString(): string {
+    if (this.#text === undefined) {
+      const hoisted = this.#keys.map((key) => key.hoisted());
+      const isAsWritten = hoisted.every((key, i) => key === this.#keys[i]);
+      this.#text = printDescriptor(this.#template, hoisted, isAsWritten ? 'written' : 'canonical');
+    }
+    return this.#text;
+  }
+
+  toJSON(): string {
+    return this.toString();
+  }
+
+  /** The text with its private keys, for a backup. Whoever reads it can spend. */
+  toSecretString(): string {
+    return printDescriptor(this.#template, this.#keys, 'secret');
+  }
+
+  /** The same scripts with no secret, in one spelling however this was written. Fails if only a secret derives them. */
+  toPublic(): Descriptor {
+    const keys = this.#keys.map((key) => key.hoisted());
+    for (const key of keys.flatMap(participantsOf)) {
+      if (key instanceof ExtendedKey && key.hasHardenedStep) throw hardenedDerivationError(key);
+    }
+    return new Descriptor(
+      this.#template,
+      keys.map((key) => key.neutered()),
+    );
+  }
+
+  /** One descriptor for each index of its tuples: receive, then change, for `<0;1>`. Without a tuple, just this one. */
+  split(): Descriptor[] {
+    const length = this.#keys.find((key) => key.branchCount > 1)?.branchCount;
+    if (length === undefined) return [this];
+    return Array.from(
+      { length },
+      (_, i) =>
+        new Descriptor(
+          this.#template,
+          this.#keys.map((key) => key.branch(i)),
+        ),
+    );
+  }
+
+  /** Fails with NETWORK_MISMATCH if a key or address is for another network. A tpub suits every test network. */
+  checkNetwork(network: Network): void {
+    const isMainnet = checkNetwork(network) === 'mainnet';
+    let actual: Network | undefined;
+    if (this.#template.type === 'addr' && !this.#template.networks.includes(network))
+      actual = this.#template.networks[0];
+    if (mainnetFlagsOf(this.#keys).includes(!isMainnet)) actual = isMainnet ? 'testnet' : 'mainnet';
+    if (!actual) return;
+    const message = `The descriptor is for ${actual === 'testnet' ? 'a test network' : actual}, not for ${network}.`;
+    throw new SatchelError('NETWORK_MISMATCH', message, { expected: network, actual });
+  }
+
+  /** Without a `*`, every index gives the same script. `combo()` gives its P2WPKH form if it has one, else P2PKH. */
+  scriptAt(index: number): Uint8Array {
+    checkInteger('index', index, 0, HARDENED - 1);
+    return this.#scripts.at(this.isRanged ? index : 0);
+  }
+
+  addressAt(index: number, network: Network): string {
+    this.checkNetwork(network);
+    const address = scriptToAddress(this.scriptAt(index), network);
+    if (address) return address;
+    throw new SatchelError(
+      'INVALID_ADDRESS',
+      `A ${this.type} script has no address; scriptAt() gives the script itself.`,
+    );
+  }
+
+  /** The cheapest way to spend a coin in the next block, or `undefined` if the assets open no path yet. */
+  plan(options: PlanOptions = {}): SpendingPlan | undefined {
+    const { coin, ...assets } = checkOptions('options', options, ['keys', 'preimages', 'tip', 'coin']);
+    return this.planner(assets).planFor(coin === undefined ? undefined : checkChainPoint('coin', coin));
+  }
+
+  /** Every way to spend, as plain data and as text. */
+  paths(options: PathOptions = {}): SpendingPath[] {
+    const { names } = checkOptions('options', options, ['names']);
+    return pathsOf(this.#template, keyRequirements(this.#keys, checkNames(names)));
+  }
+
+  /** The same paths, with when each one opens for a coin. */
+  pathsFor(options: OpeningOptions): PathOpening[] {
+    const { tip, coin, names } = checkOptions('options', options, ['tip', 'coin', 'names']);
+    checkChainPoint('tip', tip);
+    if (coin !== undefined) checkChainPoint('coin', coin);
+    return this.paths({ names }).map((path) => openingOf(path, tip, coin));
+  }
+
+  /** @internal For each index, all its scripts, that of `scriptAt` first. Far faster than one at a time. */
+  scriptsInRange(start: number, count: number): Uint8Array[][] {
+    checkInteger('count', count, 0, HARDENED - checkInteger('start', start, 0, HARDENED));
+    return deriveScripts(this.#template, this.#keysOfOneBranch(), start, count);
+  }
+
+  /** @internal What a PSBT says about the script at an index. `script` chooses among the forms of `combo()`. */
+  expand(index: number, script?: Uint8Array): Expansion {
+    return expand(this.#template, this.#keysOfOneBranch(), checkInteger('index', index, 0, HARDENED - 1), script);
+  }
+
+  /** @internal */
+  xpubs(): GlobalXpub[] {
+    return globalXpubs(this.#keys);
+  }
+
+  /** @internal Copies of the private keys, except those that only take part in a `musig()`. */
+  keyring(): Keyring {
+    return Keyring.ofPaths(this.#keys);
+  }
+
+  /** @internal */
+  planner({ keys, preimages = [], tip }: SpendAssets = {}): Planner {
+    const signers =
+      keys === undefined
+        ? undefined
+        : checkArray('keys', keys).map((entry, i) =>
+            entry instanceof Descriptor
+              ? entry.#keys.filter((key) => key.hasSecret)
+              : checkKeyIdentifier(`keys[${i}]`, entry),
+          );
+    return new Planner(this.#template, this.#keys, {
+      signsWith: signers ? signerTest(signers) : (): boolean => true,
+      preimages: checkPreimages(preimages),
+      tip: tip === undefined ? undefined : checkChainPoint('tip', tip),
+    });
+  }
+
+  /** @internal */
+  get hasMusig(): boolean {
+    return this.#keys.some((key) => key instanceof MusigKey);
+  }
+
+  /** @internal */
+  get hasLocks(): boolean {
+    return atomsOf(this.#template).some(isTimeLock);
+  }
+
+  /** @internal */
+  get hasLocksInSeconds(): boolean {
+    return atomsOf(this.#template).some((atom) => isTimeLock(atom) && atom.lock.unit === 'seconds');
+  }
+
+  #keysOfOneBranch(): readonly Key[] {
+    if (!this.isMultipath) return this.#keys;
+    const message = 'A descriptor with a tuple such as <0;1> has several scripts at each index. Call split() first.';
+    throw new SatchelError('INVALID_ARGUMENT', message, { argument: 'descriptor' });
+  }
+}

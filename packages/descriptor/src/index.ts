@@ -1,0 +1,28 @@
+export { type AccountOptions, type AccountSecret, type AccountType, accountDescriptor } from './accounts/account.ts';
+export { generateMnemonic, isValidMnemonic, type MnemonicOptions, type WordlistOption } from './accounts/mnemonic.ts';
+export {
+  type CosignerOptions,
+  cosignerKey,
+  type MultisigOptions,
+  type MultisigType,
+  multisigDescriptor,
+} from './accounts/multisig.ts';
+export { type ConvertedKey, convertSlip132, descriptorFromSlip132, type Slip132Type } from './accounts/slip132.ts';
+export {
+  Descriptor,
+  type DescriptorOptions,
+  type OpeningOptions,
+  type PathOptions,
+  type PlanOptions,
+  type SpendAssets,
+} from './descriptor.ts';
+export { HARDENED, type KeyOrigin } from './keys/key-path.ts';
+export type { KeyPair, Keyring } from './keys/keyring.ts';
+export { keyringOfKey } from './keys/keyring-of-key.ts';
+export { decodeWif, type WifKey } from './keys/wif.ts';
+export type { KeyNames } from './plans/key-names.ts';
+export type { Planner, SpendingPlan } from './plans/planner.ts';
+export type { PathLock, PathOpening, Requirement, SpendingPath } from './plans/spending-path.ts';
+export type { DerivedKey, ExpandedLeaf, Expansion, GlobalXpub } from './scripts/expansion.ts';
+export type { DescriptorType } from './scripts/template.ts';
+export { descriptorChecksum } from './syntax/checksum.ts';

@@ -1,0 +1,145 @@
+import { secp256k1 as noble } from '@noble/curves/secp256k1.js';
+import { bytesToHex, equalBytes, secp256k1 } from '@satchel/primitives';
+import { ExtendedKey, MAX_DEPTH } from './extended-key.ts';
+import type { Key } from './key.ts';
+import { isHardened, type KeyOrigin } from './key-path.ts';
+import { SecretRange } from './secret-range.ts';
+import { SingleKey } from './single-key.ts';
+
+export interface KeyPair {
+  /** A fresh copy, for the caller to wipe after use. */
+  readonly secretKey: Uint8Array;
+  /** Compressed, whichever form was asked for. */
+  readonly publicKey: Uint8Array;
+}
+
+/** Secrets that are found by a key's origin. */
+interface SecretSource {
+  /** The secret that the origin leads to, if it is an origin of this source. */
+  secretAt(origin: KeyOrigin): Uint8Array | undefined;
+  wipe(): void;
+}
+
+function xOf(publicKey: Uint8Array): Uint8Array {
+  return publicKey.length === 32 ? publicKey : publicKey.subarray(1, 33);
+}
+
+function isSameKey(compressed: Uint8Array, asked: Uint8Array): boolean {
+  const parity = asked.length === 65 ? asked[64]! : asked[0]!;
+  return equalBytes(xOf(compressed), xOf(asked)) && (asked.length === 32 || ((compressed[0]! ^ parity) & 1) === 0);
+}
+
+/** The keys under one wildcard. `fingerprints` are those by which another wallet may name their master. */
+function wildcardSource({ parts }: ExtendedKey, fingerprints: readonly number[]): SecretSource {
+  const steps = parts.steps.flat();
+  const range = new SecretRange(parts.node, steps);
+  return {
+    secretAt({ fingerprint, path }: KeyOrigin): Uint8Array | undefined {
+      const index = path.at(-1);
+      if (index === undefined || isHardened(index) !== (parts.wildcard === 'hardened')) return undefined;
+      const isOurs =
+        fingerprints.includes(fingerprint) && steps.every((step, i) => step === path.at(i - steps.length - 1));
+      return isOurs ? range.childSecret(index) : undefined;
+    },
+    wipe: (): void => range.wipe(),
+  };
+}
+
+/** Every key below an xprv. This takes the key over, and wipes it with the rest. */
+function subtreeSource({ parts: { node }, origin: own }: ExtendedKey): SecretSource {
+  const ranges = new Map<string, SecretRange>();
+  return {
+    secretAt({ fingerprint, path }: KeyOrigin): Uint8Array | undefined {
+      const isBelowOrigin = fingerprint === own.fingerprint && own.path.every((step, i) => step === path[i]);
+      if (!isBelowOrigin && fingerprint !== node.fingerprint) return undefined;
+      const steps = path.slice(isBelowOrigin ? own.path.length : 0);
+      const index = steps.pop();
+      if (index === undefined || node.depth + steps.length >= MAX_DEPTH) return undefined;
+      const parent = steps.join();
+      if (!ranges.has(parent)) ranges.set(parent, new SecretRange(node, steps));
+      return ranges.get(parent)!.childSecret(index);
+    },
+    wipe(): void {
+      for (const range of ranges.values()) range.wipe();
+      node.wipePrivateData();
+    },
+  };
+}
+
+/** A signer's own copies of private keys. */
+export class Keyring {
+  /** By x coordinate, which is all that taproot shows of a key. */
+  readonly #fixed = new Map<string, KeyPair[]>();
+  #fixedPublicKeys: Uint8Array[] = [];
+  #sources: SecretSource[] = [];
+
+  /** The private keys on the paths of these key expressions, and no others. */
+  static ofPaths(keys: readonly Key[]): Keyring {
+    const keyring = new Keyring();
+    for (const key of keys) {
+      if (key instanceof ExtendedKey && key.hasSecret) keyring.#addBranches(key);
+      if (key instanceof SingleKey && key.parts.wif) {
+        keyring.#addFixed(key.parts.wif.secretKey.slice(), key.parts.wif.isCompressed);
+      }
+    }
+    return keyring;
+  }
+
+  /** An xprv and all its descendants. */
+  static ofSubtree(key: ExtendedKey): Keyring {
+    const keyring = Keyring.ofPaths([key]);
+    keyring.#sources.push(subtreeSource(key));
+    return keyring;
+  }
+
+  /** Takes a key of 32, 33 or 65 bytes. Its origin is a hint, and not trusted: the key it leads to must match. */
+  keyPairFor(publicKey: Uint8Array, origin?: KeyOrigin): KeyPair | undefined {
+    const fixed = this.#fixed.get(bytesToHex(xOf(publicKey)))?.find((pair) => isSameKey(pair.publicKey, publicKey));
+    if (fixed) return { secretKey: fixed.secretKey.slice(), publicKey: fixed.publicKey.slice() };
+    for (const source of this.#sources) {
+      const secretKey = origin && source.secretAt(origin);
+      if (!secretKey) continue;
+      const derived = secp256k1().publicKey(secretKey);
+      if (isSameKey(derived, publicKey)) return { secretKey, publicKey: derived };
+      secretKey.fill(0);
+    }
+    return undefined;
+  }
+
+  /** The keys that need no origin to be found, as they appear in a legacy script. */
+  fixedPublicKeys(): Uint8Array[] {
+    return this.#fixedPublicKeys.map((key) => key.slice());
+  }
+
+  /** Overwrites the copies. Nothing is found afterwards. */
+  wipe(): void {
+    for (const { secretKey } of [...this.#fixed.values()].flat()) secretKey.fill(0);
+    for (const source of this.#sources) source.wipe();
+    this.#fixed.clear();
+    this.#fixedPublicKeys = [];
+    this.#sources = [];
+  }
+
+  #addFixed(secretKey: Uint8Array, isCompressed: boolean): void {
+    const publicKey = secp256k1().publicKey(secretKey);
+    const x = bytesToHex(xOf(publicKey));
+    this.#fixed.set(x, [...(this.#fixed.get(x) ?? []), { publicKey, secretKey }]);
+    this.#fixedPublicKeys.push(isCompressed ? publicKey : noble.Point.fromBytes(publicKey).toBytes(false));
+  }
+
+  #addBranches(written: ExtendedKey): void {
+    for (let branch = 0; branch < written.branchCount; branch++) {
+      const key = written.hoisted().branch(branch).hoisted();
+      const { node, steps } = key.parts;
+      if (key.isRanged) {
+        this.#sources.push(
+          wildcardSource(key, [key.origin.fingerprint, written.parts.node.fingerprint, node.fingerprint]),
+        );
+      } else {
+        const range = new SecretRange(node, steps.flat());
+        this.#addFixed(range.parentSecret(), true);
+        range.wipe();
+      }
+    }
+  }
+}

@@ -1,0 +1,109 @@
+import { secp256k1 } from '@noble/curves/secp256k1.js';
+import { bytesToNumberBE } from '@noble/curves/utils.js';
+import {
+  compareBytes,
+  concatBytes,
+  equalBytes,
+  SatchelError,
+  sha256,
+  taggedHash,
+  utf8ToBytes,
+} from '@satchel/primitives';
+import { compress, fromNoble, toNoble } from '../curve/affine.ts';
+import type { Key, Spelling } from './key.ts';
+import { branchCountOf, type Derivation, type KeyOrigin, pathAt, pickBranch, printDerivation } from './key-path.ts';
+import { fingerprintOf, type PublicKey, type PublicNode, publicChildren, publicDescendant } from './public-key.ts';
+
+/** BIP327's KeyAgg, over the keys in sorted order as BIP390 asks. */
+function aggregate(participants: readonly PublicKey[]): PublicKey {
+  const keys = [...participants].sort((a, b) => compareBytes(a.bytes, b.bytes));
+  const listHash = taggedHash('KeyAgg list', concatBytes(...keys.map((key) => key.bytes)));
+  const second = keys.find((key) => !equalBytes(key.bytes, keys[0]!.bytes));
+  const terms = keys.map(({ bytes, point }) => {
+    if (second && equalBytes(bytes, second.bytes)) return toNoble(point);
+    const coefficient = bytesToNumberBE(taggedHash('KeyAgg coefficient', listHash, bytes));
+    return toNoble(point).multiplyUnsafe(secp256k1.Point.Fn.create(coefficient));
+  });
+  const point = fromNoble(terms.reduce((sum, term) => sum.add(term)));
+  if (!point) throw new SatchelError('INVALID_KEY', 'The keys of a musig() add up to no valid key.');
+  return { bytes: compress(point), point };
+}
+
+/** BIP390: the aggregate of several keys, and the unhardened steps after it. */
+export class MusigKey implements Key {
+  readonly isRanged: boolean;
+  readonly branchCount: number;
+  readonly canSign = false;
+  readonly hasSecret: boolean;
+  readonly participants: readonly Key[];
+  readonly #derivation: Derivation;
+  #fixedAggregate: PublicKey | undefined;
+  #parent: PublicNode | undefined;
+
+  constructor(participants: readonly Key[], derivation: Derivation) {
+    this.participants = participants;
+    this.#derivation = derivation;
+    this.hasSecret = participants.some((key) => key.hasSecret);
+    this.isRanged = derivation.wildcard !== 'none' || participants.some((key) => key.isRanged);
+    this.branchCount = participants.reduce((most, key) => Math.max(most, key.branchCount), branchCountOf(derivation));
+  }
+
+  branch(index: number): Key {
+    const participants = this.participants.map((key) => key.branch(index));
+    return new MusigKey(participants, pickBranch(this.#derivation, index));
+  }
+
+  hoisted(): Key {
+    const participants = this.participants.map((key) => key.hoisted());
+    return participants.every((key, i) => key === this.participants[i])
+      ? this
+      : new MusigKey(participants, this.#derivation);
+  }
+
+  neutered(): Key {
+    return new MusigKey(
+      this.participants.map((key) => key.neutered()),
+      this.#derivation,
+    );
+  }
+
+  print(spelling: Spelling): string {
+    const participants = this.participants.map((key) => key.print(spelling));
+    return `musig(${participants.join(',')})${printDerivation(this.#derivation, 'h')}`;
+  }
+
+  derive(start: number, count: number): PublicKey[] {
+    const { steps, wildcard } = this.#derivation;
+    if (steps.length === 0 && wildcard === 'none') return this.#aggregates(start, count);
+    // BIP328 gives every aggregate key the same chain code.
+    this.#parent ??= publicDescendant(
+      { ...this.#aggregates(0, 1)[0]!, chainCode: sha256(utf8ToBytes('MuSig2MuSig2MuSig2')) },
+      steps.flat(),
+    );
+    return wildcard === 'none'
+      ? new Array<PublicKey>(count).fill(this.#parent)
+      : publicChildren(this.#parent, start, count);
+  }
+
+  originAt(index: number): KeyOrigin {
+    return { fingerprint: fingerprintOf(this.#aggregates(index, 1)[0]!.bytes), path: pathAt(this.#derivation, index) };
+  }
+
+  identifiers(): [string, string] {
+    return ['', this.hoisted().print('canonical')];
+  }
+
+  #aggregates(start: number, count: number): PublicKey[] {
+    if (this.participants.some((key) => key.isRanged)) {
+      const derived = this.participants.map((key) => key.derive(start, count));
+      return Array.from({ length: count }, (_, i) => aggregate(derived.map((keys) => keys[i]!)));
+    }
+    this.#fixedAggregate ??= aggregate(this.participants.flatMap((key) => key.derive(0, 1)));
+    return new Array<PublicKey>(count).fill(this.#fixedAggregate);
+  }
+}
+
+/** The keys that a key expression is made of. */
+export function participantsOf(key: Key): readonly Key[] {
+  return key instanceof MusigKey ? key.participants : [key];
+}

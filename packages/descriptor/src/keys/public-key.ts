@@ -1,0 +1,56 @@
+import { hmac } from '@noble/hashes/hmac.js';
+import { sha512 } from '@noble/hashes/sha2.js';
+import { hash160, SatchelError } from '@satchel/primitives';
+import { type Affine, compress } from '../curve/affine.ts';
+import { tweakPoints } from '../curve/fixed-base.ts';
+
+/** A key with its point, so that no later step has to take a square root to get it back. */
+export interface PublicKey {
+  /** 33 bytes, or 65 for an uncompressed key. */
+  readonly bytes: Uint8Array;
+  readonly point: Affine;
+}
+
+/** BIP32's extended public key, without its place in the tree. */
+export interface PublicNode extends PublicKey {
+  readonly chainCode: Uint8Array;
+}
+
+export function fingerprintOf(publicKey: Uint8Array): number {
+  return new DataView(hash160(publicKey).buffer).getUint32(0);
+}
+
+/** Each point plus its tweak times the generator. Finding a tweak that fails would take about 2^127 tries. */
+export function tweakKeys(points: readonly Affine[], tweaks: readonly Uint8Array[]): PublicKey[] {
+  return tweakPoints(points, tweaks).map((point) => {
+    if (!point) throw new SatchelError('INVALID_KEY', 'This index derives no valid key; use the next one.');
+    return { bytes: compress(point), point };
+  });
+}
+
+/** BIP32's 64-byte hash for each of `count` unhardened children: a tweak, then a chain code. */
+export function childHashes(parent: PublicNode, start: number, count: number): Uint8Array[] {
+  const keyed = hmac.create(sha512, parent.chainCode).update(parent.bytes);
+  const working = keyed.clone();
+  const index = new Uint8Array(4);
+  const indexView = new DataView(index.buffer);
+  return Array.from({ length: count }, (_, offset) => {
+    indexView.setUint32(0, start + offset);
+    return keyed._cloneInto(working).update(index).digest();
+  });
+}
+
+/** The unhardened children from `start` on, derived together. */
+export function publicChildren(parent: PublicNode, start: number, count: number): PublicNode[] {
+  const hashes = childHashes(parent, start, count);
+  const tweaks = hashes.map((hash) => hash.subarray(0, 32));
+  return tweakKeys(new Array<Affine>(count).fill(parent.point), tweaks).map(({ bytes, point }, i) => ({
+    bytes,
+    point,
+    chainCode: hashes[i]!.subarray(32),
+  }));
+}
+
+export function publicDescendant(ancestor: PublicNode, path: readonly number[]): PublicNode {
+  return path.reduce((node, step) => publicChildren(node, step, 1)[0]!, ancestor);
+}

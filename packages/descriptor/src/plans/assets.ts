@@ -1,0 +1,48 @@
+import { type ChainPoint, checkArray, checkBytes, checkInteger, invalidArgument } from '@satchel/primitives';
+import { ExtendedKey } from '../keys/extended-key.ts';
+import type { Key } from '../keys/key.ts';
+import { printDerivation } from '../keys/key-path.ts';
+import { type KeyNames, normalizeIdentifier } from './key-names.ts';
+
+const KEY_IDENTIFIER = /^([0-9a-f]{8}|(0[23])?[0-9a-f]{64}|04[0-9a-f]{128}|[xt]pub\w{107})$/i;
+
+/** Names that match the very same keys and no others: an xpub alone would also match its other paths. */
+function exactNamesOf(key: Key): string[] {
+  if (!(key instanceof ExtendedKey)) return key.identifiers().slice(1);
+  return Array.from({ length: key.branchCount }, (_, branch) => {
+    const { xpub, parts } = key.hoisted().branch(branch).hoisted();
+    return xpub + printDerivation(parts, 'h');
+  });
+}
+
+/** Tells which keys will sign. Each entry is a caller's name for a key, or the private keys of a descriptor. */
+export function signerTest(entries: readonly (string | readonly Key[])[]): (key: Key) => boolean {
+  const names = new Set(entries.flatMap((entry) => (typeof entry === 'string' ? entry : entry.flatMap(exactNamesOf))));
+  return (key) => [...key.identifiers(), ...exactNamesOf(key)].some((name) => names.has(name));
+}
+
+export function checkKeyIdentifier(argument: string, value: unknown): string {
+  if (typeof value === 'string' && KEY_IDENTIFIER.test(value)) return normalizeIdentifier(value);
+  throw invalidArgument(argument, 'a master fingerprint of 8 hex digits, an xpub or a public key in hex', value);
+}
+
+export function checkNames(names: KeyNames | undefined): KeyNames | undefined {
+  if (names === undefined) return undefined;
+  if (typeof names !== 'object' || names === null) throw invalidArgument('names', 'an object', names);
+  for (const [identifier, name] of Object.entries(names)) {
+    checkKeyIdentifier('Each field of names', identifier);
+    if (typeof name !== 'string') throw invalidArgument('Each value of names', 'a string', name);
+  }
+  return names;
+}
+
+export function checkPreimages(preimages: readonly Uint8Array[]): readonly Uint8Array[] {
+  return checkArray('preimages', preimages).map((preimage, i) => checkBytes(`preimages[${i}]`, preimage, 32));
+}
+
+export function checkChainPoint(argument: string, point: ChainPoint): ChainPoint {
+  if (typeof point !== 'object' || point === null) throw invalidArgument(argument, 'an object with a height', point);
+  checkInteger(`${argument}.height`, point.height);
+  if (point.medianTime !== undefined) checkInteger(`${argument}.medianTime`, point.medianTime);
+  return point;
+}

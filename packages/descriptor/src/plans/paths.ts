@@ -1,0 +1,121 @@
+import { SatchelError } from '@satchel/primitives';
+import type { Condition, Template } from '../scripts/template.ts';
+import { conditionsOf } from './conditions.ts';
+import { type PathLock, type Requirement, type SpendingPath, spendingPath } from './spending-path.ts';
+
+/** Thresholds over locked branches multiply, so a short script can have millions of paths. */
+export const MAX_PATHS = 10_000;
+
+interface Alternative {
+  readonly requires: readonly Requirement[];
+  readonly older?: PathLock | undefined;
+  readonly after?: PathLock | undefined;
+}
+
+function checkCount(count: number): void {
+  if (count <= MAX_PATHS) return;
+  const message = `The descriptor has over ${MAX_PATHS} spending paths, too many to list. plan() still finds the cheapest.`;
+  throw new SatchelError('TOO_MANY_PATHS', message, { limit: MAX_PATHS });
+}
+
+function later(a: PathLock | undefined, b: PathLock | undefined): PathLock | undefined {
+  return a && b ? (a.value >= b.value ? a : b) : (a ?? b);
+}
+
+function mixesUnits(a: PathLock | undefined, b: PathLock | undefined): boolean {
+  return a !== undefined && b !== undefined && a.unit !== b.unit;
+}
+
+/** Each way to meet one of `left` and one of `right`. No transaction meets two locks of a kind in different units. */
+function both(left: readonly Alternative[], right: readonly Alternative[]): Alternative[] {
+  checkCount(left.length * right.length);
+  return left.flatMap((a) =>
+    right
+      .filter((b) => !mixesUnits(a.older, b.older) && !mixesUnits(a.after, b.after))
+      .map((b) => ({
+        requires: [...a.requires, ...b.requires],
+        older: later(a.older, b.older),
+        after: later(a.after, b.after),
+      })),
+  );
+}
+
+function isAllOf(requirement: Requirement): requirement is Requirement & { type: 'threshold' } {
+  return requirement.type === 'threshold' && requirement.required === requirement.of.length;
+}
+
+function someOf(required: number, of: readonly Requirement[]): Alternative {
+  if (required === 0) return { requires: [] };
+  if (required < of.length) return { requires: [{ type: 'threshold', required, of }] };
+  return { requires: of.flatMap((part) => (isAllOf(part) ? part.of : [part])) };
+}
+
+/** A part that can stay inside a "k of …" as one requirement, because it has no lock and no choice of paths. */
+function asRequirement(part: readonly Alternative[]): Requirement | undefined {
+  const [only] = part;
+  if (!only || part.length > 1 || only.older || only.after || only.requires.length === 0) return undefined;
+  const { requires } = only;
+  return requires.length === 1 ? requires[0] : { type: 'threshold', required: requires.length, of: requires };
+}
+
+function thresholdAlternatives(required: number, allParts: readonly Alternative[][]): Alternative[] {
+  const parts = allParts.filter((part) => part.length > 0);
+  const requirements = parts.map(asRequirement);
+  if (required === 1 && requirements.some((requirement) => requirement?.type !== 'key')) return parts.flat();
+  if (required === parts.length) return parts.reduce(both, [{ requires: [] }]);
+  const plain = requirements.filter((requirement) => requirement !== undefined);
+  const others = parts.filter((_, i) => !requirements[i]);
+  // `taking[n]` has the ways to meet n of the other parts so far.
+  let taking: Alternative[][] = [[{ requires: [] }]];
+  for (const [done, part] of others.entries()) {
+    const fewest = required - plain.length - (others.length - done - 1);
+    const before = taking;
+    taking = Array.from({ length: Math.min(done + 1, required) + 1 }, (_, n) =>
+      n < fewest ? [] : [...(before[n] ?? []), ...both(before[n - 1] ?? [], part)],
+    );
+    checkCount(taking.reduce((count, ways) => count + ways.length, 0));
+  }
+  return taking.flatMap((ways, n) => (required - n > plain.length ? [] : both([someOf(required - n, plain)], ways)));
+}
+
+function atomAlternatives(
+  atom: Exclude<Condition, { type: 'threshold' }>,
+  keys: readonly (Requirement | undefined)[],
+): Alternative[] {
+  if (atom.type === 'preimage') return [{ requires: [{ ...atom }] }];
+  if (atom.type !== 'key') return [{ requires: [], [atom.type]: atom.lock }];
+  const requirement = keys[atom.key];
+  return requirement ? [someOf(1, [requirement])] : [];
+}
+
+/** Works from the leaves up without recursion, since a script may nest thousands deep. */
+function alternativesOf(root: Condition, keys: readonly (Requirement | undefined)[]): Alternative[] {
+  const parentsFirst = [root];
+  for (const condition of parentsFirst) {
+    if (condition.type === 'threshold') parentsFirst.push(...condition.of);
+  }
+  const found = new Map<Condition, Alternative[]>();
+  for (const condition of parentsFirst.reverse()) {
+    const alternatives =
+      condition.type === 'threshold'
+        ? thresholdAlternatives(
+            condition.required,
+            condition.of.map((part) => found.get(part)!),
+          )
+        : atomAlternatives(condition, keys);
+    checkCount(alternatives.length);
+    found.set(condition, alternatives);
+  }
+  return found.get(root)!;
+}
+
+/** Every way to spend, each with definite locks, in the order in which the descriptor is written. */
+export function pathsOf(template: Template, keys: readonly (Requirement | undefined)[]): SpendingPath[] {
+  const paths: SpendingPath[] = [];
+  for (const condition of conditionsOf(template)) {
+    for (const { requires, older, after } of alternativesOf(condition, keys))
+      paths.push(spendingPath(requires, older, after));
+    checkCount(paths.length);
+  }
+  return paths;
+}
