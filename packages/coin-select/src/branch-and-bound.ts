@@ -43,6 +43,8 @@ export function branchAndBound<C extends Coin>(
   const ceiling = target + changeFee + Number(payment.changeDustLimit) + slack;
   const reachable = sumsFrom(lots.map((lot) => lot.value));
   const wasteOnlyGrows = lots.every((lot) => lot.waste >= 0);
+  // Waste is rounded at the long-term rate as well.
+  const wasteSlack = slack + 2 * payment.longTermFeeRate.satPerVbyte + 2;
   const premium = rate - payment.longTermFeeRate.satPerVbyte / 4;
 
   const path: number[] = [];
@@ -54,13 +56,13 @@ export function branchAndBound<C extends Coin>(
   const visitsBefore = payment.ancestry.visits;
   for (let steps = 0; steps + payment.ancestry.visits - visitsBefore < MAX_STEPS; steps++) {
     next = firstAtMost(lots, ceiling - value, next);
-    const hopeless = value + reachable[next]! < target - slack || (wasteOnlyGrows && waste > bound + slack);
+    const hopeless = value + reachable[next]! < target - slack || (wasteOnlyGrows && waste > bound + wasteSlack);
     if (next < lots.length && !hopeless) {
       path.push(next);
       value += lots[next]!.value;
       waste += lots[next++]!.waste;
       const excess = payment.outputsPayFee ? 0 : value - target;
-      if (value < target - slack || waste + excess > bound + slack) continue;
+      if (value < target - slack || waste + excess > bound + wasteSlack) continue;
       const chosen = path.flatMap((at) => lots[at]!.coins);
       const result = payment.settle(chosen);
       steps += STEPS_PER_CHECK + chosen.length + payment.required.length;

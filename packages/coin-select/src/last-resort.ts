@@ -8,17 +8,18 @@ import type { Coin, Selection, SelectionResult } from './types.ts';
 const MAX_WORK = 400_000;
 
 /** All coins worth spending. Those of one lagging parent share its shortfall, so they are judged together. */
-function worthSpending<C extends Coin>(payment: Payment<C>, candidates: readonly C[]): C[] {
+function worthSpending<C extends Coin>(payment: Payment<C>, candidates: readonly C[]): Lot<C>[] {
   const { ancestry, feeRate, outputsPayFee, required } = payment;
-  const gain = (coin: C): number => Number(coin.amount) - (outputsPayFee ? 0 : (coin.weight * feeRate.satPerVbyte) / 4);
-  const gainful = candidates.filter((coin) => gain(coin) > 0);
-  if (outputsPayFee) return gainful;
-  const gainOfParent = new Map<string | undefined, number>();
-  for (const coin of gainful) {
-    if (ancestry.shortfallOf(coin) > 0) gainOfParent.set(coin.txid, (gainOfParent.get(coin.txid) ?? 0) + gain(coin));
-  }
-  for (const coin of required) gainOfParent.delete(coin.txid);
-  return gainful.filter((coin) => (gainOfParent.get(coin.txid) ?? Infinity) > ancestry.shortfallOf(coin));
+  const rate = outputsPayFee ? 0 : feeRate.satPerVbyte / 4;
+  const gainful = candidates
+    .map((coin) => ({ coin, value: Number(coin.amount) - coin.weight * rate }))
+    .filter(({ value }) => value > 0);
+  const valueOfParent = new Map<string | undefined, number>();
+  for (const { coin, value } of gainful) valueOfParent.set(coin.txid, (valueOfParent.get(coin.txid) ?? 0) + value);
+  for (const coin of required) valueOfParent.set(coin.txid, Number.POSITIVE_INFINITY);
+  return gainful
+    .filter(({ coin }) => outputsPayFee || valueOfParent.get(coin.txid)! > ancestry.shortfallOf(coin))
+    .map(({ coin, value }) => ({ coins: [coin], value, waste: 0 }));
 }
 
 /**
@@ -83,8 +84,7 @@ export function lastResort<C extends Coin>(
 ): SelectionResult<C> {
   const plain = accumulate(payment, largestFirst(lots));
   if (plain.ok) return plain;
-  const found = searchSubsets(payment, candidates);
-  if (found) return found;
-  const everything = payment.settle(worthSpending(payment, candidates));
-  return everything.ok || missingFrom(plain) > 0 ? everything : plain;
+  const sharing = accumulate(payment, largestFirst(worthSpending(payment, candidates)));
+  if (sharing.ok) return sharing;
+  return searchSubsets(payment, candidates) ?? (missingFrom(plain) > 0 ? sharing : plain);
 }

@@ -136,6 +136,12 @@ describe('unconfirmed ancestors', () => {
     });
   });
 
+  test('no more of them are spent than it takes, however many there are', () => {
+    const candidates = Array.from({ length: 8000 }, () => coin(168, { txid: 'a' }));
+    const unconfirmed = [{ txid: 'a', fee: 0n, vsize: 100_000, parents: [] }];
+    expect(select({ candidates, outputs: [pay(10_000)], unconfirmed }).coins).toHaveLength(1101);
+  });
+
   test('a chain of 20,000 needs no recursion', () => {
     const chain = Array.from({ length: 20_000 }, (_, at) => tx(`${at}`, 999, `${at + 1}`));
     expect(ancestorFee(chain, '0')).toBe(20_000n);
