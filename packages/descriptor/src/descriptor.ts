@@ -218,6 +218,11 @@ export class Descriptor {
     return Keyring.ofPaths(this.#keys);
   }
 
+  /** @internal Overwrites the private keys, for whoever parsed this descriptor and has done with it. */
+  wipe(): void {
+    for (const key of this.#keys) key.wipe();
+  }
+
   /** @internal */
   planner({ keys, preimages = [], tip }: SpendAssets = {}): Planner {
     const signers =

@@ -107,7 +107,11 @@ export class ExtendedKey implements Key {
   }
 
   branch(index: number): ExtendedKey {
-    return this.branchCount === 1 ? this : new ExtendedKey({ ...this.parts, ...pickBranch(this.parts, index) });
+    if (this.branchCount === 1) return this;
+    const branch = new ExtendedKey({ ...this.parts, ...pickBranch(this.parts, index) });
+    branch.#xpub = this.xpub;
+    branch.#publicNode = this.publicNode;
+    return branch;
   }
 
   /** Moves every step up to the last hardened one into the origin, if that leaves only unhardened ones. */
@@ -129,6 +133,12 @@ export class ExtendedKey implements Key {
   neutered(): Key {
     const node = this.hasSecret ? decodeExtendedKey(this.xpub)! : this.parts.node;
     return new ExtendedKey({ ...this.parts, node, mark: 'h' });
+  }
+
+  wipe(): void {
+    this.parts.node.wipePrivateData();
+    this.#privateParent?.wipePrivateData();
+    this.#hoisted?.wipe();
   }
 
   print(spelling: Spelling): string {

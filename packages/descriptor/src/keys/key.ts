@@ -20,6 +20,8 @@ export interface Key {
   hoisted(): Key;
   /** Without its secrets, and with `h` for every hardened step. */
   neutered(): Key;
+  /** Overwrites its secrets, also in the keys that share them. */
+  wipe(): void;
   print(spelling: Spelling): string;
   /** The keys at `count` indexes from `start`. Without a wildcard, they are all the same. */
   derive(start: number, count: number): PublicKey[];

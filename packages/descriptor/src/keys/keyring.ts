@@ -92,6 +92,10 @@ export class Keyring {
     return keyring;
   }
 
+  get isEmpty(): boolean {
+    return this.#fixed.size === 0 && this.#sources.length === 0;
+  }
+
   /** Takes a key of 32, 33 or 65 bytes. Its origin is a hint, and not trusted: the key it leads to must match. */
   keyPairFor(publicKey: Uint8Array, origin?: KeyOrigin): KeyPair | undefined {
     const fixed = this.#fixed.get(bytesToHex(xOf(publicKey)))?.find((pair) => isSameKey(pair.publicKey, publicKey));

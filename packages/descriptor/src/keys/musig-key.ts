@@ -67,6 +67,10 @@ export class MusigKey implements Key {
     );
   }
 
+  wipe(): void {
+    for (const key of this.participants) key.wipe();
+  }
+
   print(spelling: Spelling): string {
     const participants = this.participants.map((key) => key.print(spelling));
     return `musig(${participants.join(',')})${printDerivation(this.#derivation, 'h')}`;

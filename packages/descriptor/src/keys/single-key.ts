@@ -39,6 +39,10 @@ export class SingleKey implements Key {
     return new SingleKey({ ...this.parts, wif: undefined, mark: 'h' });
   }
 
+  wipe(): void {
+    this.parts.wif?.secretKey.fill(0);
+  }
+
   print(spelling: Spelling): string {
     const { wif, origin, mark } = this.parts;
     const key = wif && spelling === 'secret' ? encodeWif(wif) : this.#hex();

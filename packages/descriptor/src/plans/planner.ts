@@ -1,4 +1,5 @@
 import { ripemd160 } from '@noble/hashes/legacy.js';
+import type { HashAlgorithm } from '@satchel/miniscript';
 import {
   bytesToHex,
   type ChainPoint,
@@ -11,7 +12,7 @@ import {
 import type { Key } from '../keys/key.ts';
 import { MusigKey } from '../keys/musig-key.ts';
 import { formsOf, keyLength } from '../scripts/outputs.ts';
-import type { Atom, DescriptorType, HashAlgorithm, SingleTemplate, Template, TimeLock } from '../scripts/template.ts';
+import type { Atom, DescriptorType, SingleTemplate, Template, TimeLock } from '../scripts/template.ts';
 import { atomsOf } from './conditions.ts';
 import { keyRequirements } from './key-names.ts';
 import { type Requirement, type SpendingPath, spendingPath } from './spending-path.ts';

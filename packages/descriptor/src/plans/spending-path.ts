@@ -1,5 +1,5 @@
+import type { HashAlgorithm } from '@satchel/miniscript';
 import type { ChainPoint, LockUnit } from '@satchel/primitives';
-import type { HashAlgorithm } from '../scripts/template.ts';
 
 /** Something that a spender must provide. */
 export type Requirement =

@@ -1,9 +1,8 @@
+import type { HashAlgorithm } from '@satchel/miniscript';
 import type { AbsoluteLockTime, Network, RelativeLockTime } from '@satchel/primitives';
 
 // A template is a descriptor without its keys: each key is a number, its place in the descriptor's list of keys.
 // Splitting a descriptor, or making it public, changes that list and leaves the template alone.
-
-export type HashAlgorithm = 'sha256' | 'hash256' | 'ripemd160' | 'hash160';
 
 export interface HashLock {
   readonly type: 'preimage';

@@ -9,9 +9,11 @@ import {
   pkScript,
   SCHNORR_SIGNATURE_SIZE,
 } from '../scripts/key-scripts.ts';
+import { miniscriptScript } from '../scripts/miniscript-script.ts';
 import { keyLength } from '../scripts/outputs.ts';
 import type { InnerScript, Leaf, Template } from '../scripts/template.ts';
 import { checkBranchCount, type KeyContext, parseKey } from './parse-key.ts';
+import { parseMiniscript } from './parse-miniscript.ts';
 import { Scanner } from './scanner.ts';
 
 export interface ParsedDescriptor {
@@ -164,7 +166,14 @@ class DescriptorParser {
       scanner.fail(EXPECTED_SCRIPTS[place], start);
     }
     scanner.position = start;
-    return scanner.fail(`miniscript ${this.#allowInsane}`);
+    const miniscript = parseMiniscript({
+      scanner,
+      context: place === 'leaf' ? 'tap' : 'wsh',
+      allowInsane: this.#allowInsane,
+      keys: this.#keys,
+      readKey: () => this.#key(context),
+    });
+    return miniscriptScript(miniscript, signatureSize);
   }
 
   #multi(name: MultiName, place: Place): InnerScript {

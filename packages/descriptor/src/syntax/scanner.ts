@@ -32,12 +32,16 @@ export class Scanner {
     if (mark >= 0) this.#verifyChecksum(text.slice(mark + 1), mark + 1);
   }
 
-  fail(expected: string, at: number = this.position): never {
+  error(expected: string, at: number): SatchelError {
     let position = at;
     for (const { start, length } of this.#removed) {
       if (start <= position) position += length;
     }
-    throw invalidDescriptor(position, expected);
+    return invalidDescriptor(position, expected);
+  }
+
+  fail(expected: string, at: number = this.position): never {
+    throw this.error(expected, at);
   }
 
   /** Moves past `literal` if it comes next. */

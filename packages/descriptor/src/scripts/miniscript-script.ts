@@ -1,0 +1,62 @@
+import { fold, type Miniscript, type Policy, type WitnessItem } from '@satchel/miniscript';
+import { bytesToHex, RelativeLockTime } from '@satchel/primitives';
+import type { Atom, Condition, InnerScript, TimeLock } from './template.ts';
+
+function conditionOf(root: Policy<number>): Condition {
+  return fold(
+    root,
+    (policy) => (policy.type === 'threshold' ? policy.policies : []),
+    (policy, of: Condition[]): Condition => {
+      switch (policy.type) {
+        case 'key':
+        case 'preimage':
+        case 'older':
+        case 'after':
+          return policy;
+        case 'threshold':
+          return { type: 'threshold', required: policy.k, of };
+        default:
+          // A bare key hash is never met, since the descriptor does not have its key.
+          return { type: 'threshold', required: policy.type === 'always' ? 0 : 1, of };
+      }
+    },
+  );
+}
+
+function lockAtom(lock: TimeLock['lock']): TimeLock {
+  return lock instanceof RelativeLockTime ? { type: 'older', lock } : { type: 'after', lock };
+}
+
+function atomsUsedBy(item: WitnessItem<number>): Atom[] {
+  if (item.type === 'signature') return [{ type: 'key', key: item.key }];
+  return item.type === 'preimage' ? [{ type: 'preimage', algorithm: item.algorithm, hash: bytesToHex(item.hash) }] : [];
+}
+
+/** A miniscript whose keys are places in its descriptor's list. */
+export function miniscriptScript(miniscript: Miniscript<number>, signatureSize: number): InnerScript {
+  const { keys } = miniscript;
+  let condition: Condition | undefined;
+  return {
+    keys,
+    print: (printKey) => miniscript.withKeys(keys, { print: printKey, id: String }).toString(),
+    encode: (bytesOf) => miniscript.encode(keys.map(bytesOf)),
+    condition: () => {
+      condition ??= conditionOf(miniscript.lift());
+      return condition;
+    },
+    satisfy: (means) => {
+      const plan = miniscript.plan({
+        canSign: (key) => means.has({ type: 'key', key }),
+        hasPreimage: (algorithm, hash) => means.has({ type: 'preimage', algorithm, hash: bytesToHex(hash) }),
+        isOpen: (lock) => means.has(lockAtom(lock)),
+        signatureSize,
+      });
+      if (!plan) return undefined;
+      const locks = [plan.relativeLock, plan.absoluteLock].filter((lock) => lock !== undefined);
+      return {
+        itemSizes: plan.witness.map((item) => item.size),
+        uses: [...plan.witness.flatMap(atomsUsedBy), ...locks.map(lockAtom)],
+      };
+    },
+  };
+}

@@ -1,0 +1,102 @@
+import {
+  type KeyFormat,
+  Miniscript,
+  parseExpression,
+  type SanityProblem,
+  type ScriptContext,
+} from '@satchel/miniscript';
+import { bytesToHex, isSatchelError } from '@satchel/primitives';
+import type { Key } from '../keys/key.ts';
+import type { Scanner } from './scanner.ts';
+
+export interface MiniscriptSite {
+  readonly scanner: Scanner;
+  readonly context: ScriptContext;
+  readonly allowInsane: boolean;
+  /** The descriptor's keys, to which `readKey` adds the one at the scanner's position. */
+  readonly keys: readonly Key[];
+  readKey(): number;
+}
+
+const SANE_MEANS: Readonly<Record<SanityProblem, string>> = {
+  'no-signature': 'needs a signature on every path',
+  malleable: 'has no malleable witness',
+  'timelock-mix': 'does not mix locks in blocks and in seconds on one path',
+  'repeated-key': 'has no repeated key',
+  'raw-key-hash': 'has no bare key hash',
+  'resource-limits': 'stays within the limits on script size, opcodes and stack',
+  'misleading-lock': 'has no older() with bits that nodes ignore, as those above 65535 blocks have',
+};
+
+/** Where the expression at the scanner's position ends: at the first comma or closing bracket that is not its own. */
+function expressionEnd({ text, position }: Scanner): number {
+  let depth = 0;
+  for (let at = position; at < text.length; at++) {
+    const character = text[at];
+    if (depth === 0 && (character === ',' || character === ')' || character === '}')) return at;
+    if (character === '(') depth++;
+    if (character === ')') depth--;
+  }
+  return text.length;
+}
+
+/** Two spellings of one key are told by what they derive first, where they can derive it. */
+function derivedIdentity(key: Key, context: ScriptContext): string {
+  try {
+    return bytesToHex(
+      key
+        .branch(0)
+        .derive(0, 1)[0]!
+        .bytes.subarray(context === 'tap' ? 1 : 0),
+    );
+  } catch (error) {
+    if (!isSatchelError(error, 'HARDENED_DERIVATION')) throw error;
+    return key.branch(0).print('canonical');
+  }
+}
+
+function checkSane(miniscript: Miniscript<number>, { scanner, keys }: MiniscriptSite, start: number): void {
+  const branchCount = miniscript.keys.reduce((most, key) => Math.max(most, keys[key]!.branchCount), 1);
+  try {
+    miniscript.assertSane();
+    for (let branch = 1; branch < branchCount; branch++) {
+      const print = (key: number): string => keys[key]!.branch(branch).print('canonical');
+      miniscript.withKeys(miniscript.keys, { print, id: print }).assertSane();
+    }
+  } catch (error) {
+    if (!isSatchelError(error, 'INSANE_MINISCRIPT')) throw error;
+    const wanted = miniscript.isSane ? (['repeated-key'] as const) : miniscript.problems;
+    scanner.fail(
+      `a sane miniscript, which ${wanted.map((problem) => SANE_MEANS[problem]).join(' and ')}`,
+      error.position ?? start,
+    );
+  }
+  if (!miniscript.isSatisfiable) scanner.fail('a miniscript that can be satisfied', start);
+}
+
+/** Reads the miniscript at the scanner's position, and moves past it. */
+export function parseMiniscript(site: MiniscriptSite): Miniscript<number> {
+  const { scanner, context, keys } = site;
+  const start = scanner.position;
+  const end = expressionEnd(scanner);
+  const fail = (expected: string, position: number): Error => scanner.error(expected, position);
+  const format: KeyFormat<number> = {
+    print: (key) => keys[key]!.print('written'),
+    id: (key) => derivedIdentity(keys[key]!, context),
+  };
+  const miniscript = Miniscript.fromExpression(parseExpression(scanner.text, fail, start, end), {
+    context,
+    allowInsane: true,
+    format,
+    fail,
+    parseKey: ({ position, text }) => {
+      scanner.position = position;
+      const key = site.readKey();
+      return scanner.position === position + text.length ? key : scanner.fail('"," or ")"');
+    },
+  });
+  if (!site.allowInsane) checkSane(miniscript, site, start);
+  scanner.position = end;
+  // `format` can reach the private keys, and the template outlives them in the public descriptor.
+  return miniscript.withKeys(miniscript.keys, { print: String, id: String });
+}
