@@ -15,7 +15,7 @@ export default defineConfig({
   },
   test: {
     include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
-    setupFiles: ['test/support/seed.ts'],
+    setupFiles: ['test/support/setup.ts'],
     // Generous, since no test measures time: these only end a hang.
     testTimeout: 180_000,
     hookTimeout: 180_000,

@@ -1,6 +1,15 @@
+export type { AddressInfo } from './addresses.ts';
 export * from './changeset/changeset.ts';
 export type * from './changeset/entries.ts';
 export * from './changeset/json.ts';
 export * from './changeset/schema.ts';
+export type { Balance, UnspentOutput } from './coins.ts';
+export type { WalletEvents } from './events.ts';
+export type { HistoryOptions, WalletTx } from './history.ts';
+export type { CreateOptions, LoadOptions } from './opening.ts';
 export type * from './store.ts';
 export type * from './sync/chain-source.ts';
+export type { SyncProgress } from './sync/progress.ts';
+export type { SyncOptions } from './sync/syncer.ts';
+export type { Watcher, WatchOptions } from './sync/watch.ts';
+export { Wallet } from './wallet.ts';

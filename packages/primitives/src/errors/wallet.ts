@@ -17,6 +17,12 @@ export interface WalletErrors {
   STORE_CONTENTION: { attempts: number };
   /** The caller's signal ended the work. What was stored until then is kept. */
   ABORTED: object;
+  /** An app's own store threw something other than a `SatchelError`, which is the `cause`. */
+  STORE_FAILED: object;
+  /** An app's own chain source threw something other than a `SatchelError`, which is the `cause`. */
+  SOURCE_FAILED: object;
+  /** The transaction is confirmed, so it can be neither replaced nor abandoned. */
+  TX_CONFIRMED: { txid: string };
   /** The wallet holds no such transaction or draft. */
   TX_NOT_FOUND: { txid: string };
 }

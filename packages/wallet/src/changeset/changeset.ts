@@ -20,6 +20,7 @@ export interface ChangeSet {
   /** Set once, when the wallet is created. */
   readonly descriptors?: readonly KeychainDescriptor[];
   readonly birthday?: number;
+  readonly lookahead?: number;
   readonly chain: ChainChangeSet;
   readonly graph: GraphChangeSet;
   readonly index: IndexChangeSet;
@@ -87,11 +88,13 @@ export function checkChangeSet(value: ChangeSet): ChangeSet {
 export function mergeParts(parts: readonly Partial<ChangeSet>[]): ChangeSet {
   const all = <Field extends keyof ChangeSet>(field: Field): NonNullable<ChangeSet[Field]>[] =>
     parts.map((part) => part[field]).filter((value) => value !== undefined) as NonNullable<ChangeSet[Field]>[];
-  const [networks, descriptors, birthdays, scans] = [all('network'), all('descriptors'), all('birthday'), all('scan')];
+  const [networks, descriptors, scans] = [all('network'), all('descriptors'), all('scan')];
+  const [birthdays, lookaheads] = [all('birthday'), all('lookahead')];
   return {
     ...(networks.length > 0 && { network: networks.reduce(sameNetwork) }),
     ...(descriptors.length > 0 && { descriptors: descriptors.reduce(sameDescriptors) }),
     ...(birthdays.length > 0 && { birthday: birthdays.reduce((a, b) => Math.min(a, b)) }),
+    ...(lookaheads.length > 0 && { lookahead: lookaheads.reduce((a, b) => Math.max(a, b)) }),
     chain: ChainChangeSet.mergeAll(all('chain')),
     graph: GraphChangeSet.mergeAll(all('graph')),
     index: IndexChangeSet.mergeAll(all('index')),
@@ -104,9 +107,9 @@ export function mergeParts(parts: readonly Partial<ChangeSet>[]): ChangeSet {
 }
 
 export function isEmptyPart(part: Partial<ChangeSet>): boolean {
-  const { network, descriptors, birthday, scan, chain, graph, index, locks, drafts, broadcasts, labels } = part;
+  const { chain, graph, index, locks, drafts, broadcasts, labels } = part;
   return (
-    [network, descriptors, birthday, scan].every((value) => value === undefined) &&
+    [part.network, part.descriptors, part.birthday, part.lookahead, part.scan].every((value) => value === undefined) &&
     [locks, drafts, broadcasts, labels].every((map?: ReadonlyMap<string, Counted>) => !map?.size) &&
     (!chain || ChainChangeSet.isEmpty(chain)) &&
     (!graph || GraphChangeSet.isEmpty(graph)) &&

@@ -35,6 +35,7 @@ export function changeSetToJson(changeSet: ChangeSet): ChangeSetJson {
     network: changeSet.network,
     descriptors: changeSet.descriptors?.map(({ keychain, descriptor }) => ({ keychain, descriptor })),
     birthday: changeSet.birthday,
+    lookahead: changeSet.lookahead,
     blocks: toRows(chain.blocks, (height, { counter, hash, header }) => ({
       height,
       counter,
@@ -122,11 +123,12 @@ function fromCheckedJson(json: ChangeSetJson): ChangeSet {
     const toEntry = (): [number, Uint8Array[]] => [row.index, row.scripts.map((hex) => hexToBytes(hex))];
     scripts.set(row.keychain, toMap('scripts', [row], toEntry, scripts.get(row.keychain)));
   }
-  const { network, descriptors, birthday, scan } = json;
+  const { network, descriptors, birthday, lookahead, scan } = json;
   return {
     ...(network && { network }),
     ...(descriptors && { descriptors }),
     ...(birthday !== undefined && { birthday }),
+    ...(lookahead !== undefined && { lookahead }),
     chain: { blocks: toMap('blocks', json.blocks, readBlock) },
     graph: {
       txs: toMap('txs', json.txs, readTransaction),

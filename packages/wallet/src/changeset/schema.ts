@@ -11,6 +11,7 @@ export interface ChangeSetJson {
   network?: Network;
   descriptors?: readonly KeychainDescriptor[];
   birthday?: number;
+  lookahead?: number;
   blocks?: { height: number; counter: number; hash: string | null; header?: string }[];
   txs?: { txid: string; hex: string }[];
   txOuts?: { outpoint: string; amount: number; script: string }[];
@@ -46,6 +47,7 @@ export function createChangeSetSchema(): z.ZodMiniType<ChangeSetJson> {
     network: z.optional(z.enum(NETWORK_NAMES)),
     descriptors: rows({ keychain, descriptor: z.string() }),
     birthday: z.optional(height),
+    lookahead: z.optional(index),
     blocks: rows({ height, counter, hash: z.nullable(hash), header: z.optional(hex) }),
     txs: rows({ txid: hash, hex }),
     txOuts: rows({ outpoint, amount: upTo(Number(MAX_MONEY)), script: hex }),

@@ -40,7 +40,7 @@ export interface SyncRequest {
   readonly signal: AbortSignal;
   /** The wallet's chain, which always reaches down to genesis. */
   readonly tip: CheckPoint;
-  /** The first block that has not been searched. It is never below the birthday, and it falls when an update brings a reorg. */
+  /** The first block that has not been searched, or the birthday. It falls when an update brings a reorg. */
   readonly startHeight: number;
   /**
    * The watched scripts that earlier calls have not returned. An update that finds payments brings more.

@@ -1,0 +1,105 @@
+import { checkOutpoint, type Outpoint, outpointOf, parseOutpoint, scriptToAddress } from '@satchel/primitives';
+import { type Coin, type CoinState, stateOf } from '@satchel/tx-graph';
+import type { OwnedOutput } from '@satchel/txout-index';
+import type { Claim } from './committer.ts';
+import type { WalletState } from './state.ts';
+
+export interface Balance {
+  /** In blocks, and mature. */
+  readonly confirmed: bigint;
+  /** Unconfirmed, with every input of it and of its unconfirmed ancestors ours. */
+  readonly trustedPending: bigint;
+  /** Unconfirmed, and a stranger could still take it back. */
+  readonly untrustedPending: bigint;
+  /** Mined less than 100 blocks ago. */
+  readonly immature: bigint;
+  /** `confirmed` plus `trustedPending`, less what is locked or reserved by a draft. */
+  readonly spendable: bigint;
+  readonly total: bigint;
+}
+
+export interface UnspentOutput {
+  readonly outpoint: Outpoint;
+  readonly txid: string;
+  readonly vout: number;
+  readonly amount: bigint;
+  readonly script: Uint8Array;
+  readonly keychain: string;
+  readonly index: number;
+  /** The part of the balance that it counts in. */
+  readonly state: CoinState;
+  readonly height: number | undefined;
+  readonly confirmations: number;
+  readonly locked: boolean;
+  /** The txid of the draft that reserves it. */
+  readonly reservedBy: string | undefined;
+  /** Its own label, or else that of its address. */
+  readonly label: string | undefined;
+}
+
+export function coinAt(
+  state: WalletState,
+  { txid, vout }: { txid: string; vout: number },
+): Coin<OwnedOutput> | undefined {
+  const output = state.index.outputAt(txid, vout);
+  return output && state.coins.get(output);
+}
+
+export function balanceOf(state: WalletState): Balance {
+  const { height } = state.chain.tip;
+  const { confirmed, trustedPending, untrustedPending, immature } = state.coins.totals(height);
+  const { locked } = state.records;
+  const reserved = [...state.records.reservations().keys()].filter((outpoint) => !locked.has(outpoint));
+  let spendable = confirmed + trustedPending;
+  for (const place of [...locked.values(), ...reserved.map(parseOutpoint)]) {
+    const coin = coinAt(state, place);
+    const part = coin && stateOf(coin, height);
+    if (part === 'confirmed' || part === 'trustedPending') spendable -= coin!.output.amount;
+  }
+  const total = confirmed + trustedPending + untrustedPending + immature;
+  return { confirmed, trustedPending, untrustedPending, immature, spendable, total };
+}
+
+function labelOf(state: WalletState, outpoint: Outpoint, script: Uint8Array): string | undefined {
+  const { records } = state;
+  if (records.labels.entries.size === 0) return undefined;
+  return records.label('output', outpoint) ?? records.label('addr', scriptToAddress(script, state.network) ?? '');
+}
+
+/** Oldest first. */
+export function listUnspent(state: WalletState): UnspentOutput[] {
+  const tipHeight = state.chain.tip.height;
+  const { locked } = state.records;
+  const reservations = state.records.reservations();
+  return state.coins.list().map((coin) => {
+    const { txid, vout, amount, script, keychain, index } = coin.output;
+    const outpoint = outpointOf(txid, vout);
+    return {
+      outpoint,
+      txid,
+      vout,
+      amount,
+      script: script.slice(),
+      keychain,
+      index,
+      state: stateOf(coin, tipHeight),
+      height: coin.height,
+      confirmations: confirmationsAt(coin.height, tipHeight),
+      // A lookup hashes the whole outpoint even in an empty map.
+      locked: locked.size > 0 && locked.has(outpoint),
+      reservedBy: reservations.size > 0 ? reservations.get(outpoint) : undefined,
+      label: labelOf(state, outpoint, script),
+    };
+  });
+}
+
+export function confirmationsAt(height: number | undefined, tipHeight: number): number {
+  return height === undefined ? 0 : tipHeight + 1 - height;
+}
+
+/** An outpoint can be locked before the wallet has seen it. */
+export function claimLock(state: WalletState, outpoint: Outpoint, locked: boolean): Claim<void> {
+  const key = checkOutpoint(outpoint);
+  const isNews = state.records.locked.has(key) !== locked;
+  return { changes: isNews ? { locks: state.records.locks.overwriting([[key, { locked }]]) } : {}, result: undefined };
+}

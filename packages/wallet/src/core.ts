@@ -1,0 +1,23 @@
+import { Committer } from './committer.ts';
+import { EventHub } from './events.ts';
+import type { Opened } from './opening.ts';
+import type { WalletState } from './state.ts';
+import type { Store } from './store.ts';
+import { Syncer } from './sync/syncer.ts';
+
+/** The working parts behind one `Wallet`. */
+export interface WalletCore {
+  readonly state: WalletState;
+  readonly committer: Committer;
+  readonly events: EventHub;
+  readonly syncer: Syncer;
+  /** Aborts when the wallet closes, which ends its syncs and watches. */
+  readonly closing: AbortController;
+}
+
+export function assembleCore({ state, revision }: Opened, store: Store | undefined): WalletCore {
+  const events = new EventHub(state);
+  const committer = new Committer(state, store, revision, () => events.flush());
+  const closing = new AbortController();
+  return { state, committer, events, syncer: new Syncer(state, committer, events, closing.signal), closing };
+}

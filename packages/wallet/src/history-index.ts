@@ -1,0 +1,122 @@
+import { byTxid, type CanonicalView, SortedList, type TxNode, type TxStatus } from '@satchel/tx-graph';
+
+/** A transaction's place in the history. It is replaced, never changed. */
+export interface HistoryEntry {
+  readonly node: TxNode;
+  readonly status: TxStatus;
+  readonly height: number | undefined;
+  readonly blockHash: string | undefined;
+  /** The earliest time at which the transaction is known to have existed, or 0. */
+  readonly time: number;
+  /** How many ancestors in a line share its block, or are pending with it. Puts parents before children. */
+  readonly depth: number;
+}
+
+export type HistoryObserver = (node: TxNode, before: HistoryEntry | undefined) => void;
+
+function counts({ status }: HistoryEntry): boolean {
+  return status === 'confirmed' || status === 'pending';
+}
+
+function byTime(a: HistoryEntry, b: HistoryEntry): number {
+  return a.time - b.time || a.depth - b.depth || byTxid(a.node, b.node);
+}
+
+function byChainOrder(a: HistoryEntry, b: HistoryEntry): number {
+  const last = Number.MAX_SAFE_INTEGER;
+  return (a.height ?? last) - (b.height ?? last) || (a.height === undefined ? 0 : a.depth - b.depth) || byTime(a, b);
+}
+
+function isSame(a: HistoryEntry | undefined, b: HistoryEntry | undefined): boolean {
+  return (
+    a?.status === b?.status &&
+    a?.height === b?.height &&
+    a?.blockHash === b?.blockHash &&
+    a?.time === b?.time &&
+    a?.depth === b?.depth
+  );
+}
+
+/** The transactions that concern the wallet, in order, kept current from a view's changes. */
+export class HistoryIndex {
+  /** All pending transactions, also strangers' that conflict with ours. */
+  readonly pending: Set<TxNode> = new Set();
+  observer: HistoryObserver | undefined;
+  readonly #view: CanonicalView;
+  readonly #concernsUs: (node: TxNode) => boolean;
+  readonly #entries = new Map<TxNode, HistoryEntry>();
+  readonly #counting = new SortedList(byChainOrder);
+  readonly #lost = new SortedList(byTime);
+
+  constructor(view: CanonicalView, concernsUs: (node: TxNode) => boolean) {
+    this.#view = view;
+    this.#concernsUs = concernsUs;
+  }
+
+  get(node: TxNode): HistoryEntry | undefined {
+    return this.#entries.get(node);
+  }
+
+  update(nodes: readonly TxNode[]): void {
+    const isFirst = this.#entries.size === 0;
+    const reordered = new Set<TxNode>();
+    for (const node of nodes) {
+      reordered.delete(node);
+      // Of those that count, parents come first, so on the first pass no child has been placed yet.
+      if (this.#place(node) && !(isFirst && this.#view.position(node)))
+        for (const child of node.children()) reordered.add(child);
+    }
+    for (const node of reordered) {
+      reordered.delete(node);
+      if (this.#place(node)) for (const child of node.children()) reordered.add(child);
+    }
+  }
+
+  /** Pending, then confirmed from the tip down. Replaced and dropped ones are woven in by when they were first seen. */
+  *newestFirst(): IterableIterator<HistoryEntry> {
+    const [counting, lost] = [this.#counting.items(), this.#lost.items()];
+    for (let nextCounting = counting.length - 1, nextLost = lost.length - 1; nextCounting >= 0 || nextLost >= 0; ) {
+      const takesLost = (lost[nextLost]?.time ?? -1) > (counting[nextCounting]?.time ?? -1);
+      yield takesLost ? lost[nextLost--]! : counting[nextCounting--]!;
+    }
+  }
+
+  /** Returns whether the entry changed. */
+  #place(node: TxNode): boolean {
+    const position = this.#view.position(node);
+    if (position && position.height === undefined) this.pending.add(node);
+    else this.pending.delete(node);
+
+    const before = this.#entries.get(node);
+    const wasEverLive = position !== undefined || node.anchors.length > 0 || node.sightings.firstSeen !== undefined;
+    const entry = wasEverLive && this.#concernsUs(node) ? this.#entryFor(node) : undefined;
+    if (isSame(before, entry)) return false;
+    this.observer?.(node, before);
+    if (before) this.#listOf(before).remove(before);
+    if (entry) {
+      this.#listOf(entry).add(entry);
+      this.#entries.set(node, entry);
+    } else {
+      this.#entries.delete(node);
+    }
+    return true;
+  }
+
+  #entryFor(node: TxNode): HistoryEntry {
+    const { status, height, blockHash } = this.#view.standing(node);
+    let time = node.sightings.firstSeen ?? Infinity;
+    for (const anchor of node.anchors) time = Math.min(time, anchor.time ?? Infinity);
+    let depth = 0;
+    for (const { parent } of node.spends) {
+      const above = parent.tx && this.#entries.get(parent);
+      if (above?.status !== status || above.height !== height) continue;
+      depth = Math.max(depth, above.depth + 1);
+      time = Math.max(time, above.time);
+    }
+    return { node, status, height, blockHash, time: time === Infinity ? 0 : time, depth };
+  }
+
+  #listOf(entry: HistoryEntry): SortedList<HistoryEntry> {
+    return counts(entry) ? this.#counting : this.#lost;
+  }
+}

@@ -1,0 +1,186 @@
+import { LocalChain } from '@satchel/chain';
+import { Descriptor } from '@satchel/descriptor';
+import {
+  checkInteger,
+  checkNetwork,
+  invalidArgument,
+  NETWORKS,
+  type Network,
+  quote,
+  SatchelError,
+} from '@satchel/primitives';
+import { ChangeSet, mergeParts } from './changeset/changeset.ts';
+import type { KeychainDescriptor } from './changeset/entries.ts';
+import { isConflict, readStore, storeFailure } from './committer.ts';
+import { WalletState } from './state.ts';
+import type { Store } from './store.ts';
+
+const DEFAULT_LOOKAHEAD = 100;
+const MAX_LOOKAHEAD = 1_000_000;
+const MAX_HEIGHT = 2 ** 31 - 1;
+
+export interface DescriptorOptions {
+  /** With `<0;1>` it makes the keychains `'external'` and `'internal'`; without, `'external'` alone. */
+  readonly descriptor?: Descriptor | string | undefined;
+  /** The `'internal'` keychain. */
+  readonly changeDescriptor?: Descriptor | string | undefined;
+  /** Any number of keychains by name, in place of the two above. */
+  readonly keychains?: Readonly<Record<string, Descriptor | string>> | undefined;
+}
+
+export interface CreateOptions extends DescriptorOptions {
+  readonly network: Network;
+  /** Without one, the app saves `takeStaged()` itself. */
+  readonly store?: Store | undefined;
+  /** How many scripts past the last revealed one are watched. 100 by default. */
+  readonly lookahead?: number | undefined;
+  /** The height of the first block that can concern the wallet. By default none is skipped. */
+  readonly birthday?: number | undefined;
+}
+
+export interface LoadOptions extends DescriptorOptions {
+  readonly store: Store;
+  readonly network?: Network | undefined;
+  /** Raises the stored lookahead. */
+  readonly lookahead?: number | undefined;
+}
+
+/** A wallet in memory, and the revision of its store. */
+export interface Opened {
+  readonly state: WalletState;
+  readonly revision: number;
+}
+
+function namedDescriptors({ descriptor, changeDescriptor, keychains }: DescriptorOptions): [string, Descriptor][] {
+  if (keychains !== undefined) {
+    if (descriptor !== undefined || changeDescriptor !== undefined) {
+      throw invalidArgument('keychains', 'left out when descriptor or changeDescriptor is given', keychains);
+    }
+    const entries = typeof keychains === 'object' && keychains !== null ? Object.entries(keychains) : [];
+    const isNamed = !Array.isArray(keychains) && !(keychains instanceof Descriptor) && entries.length > 0;
+    if (!isNamed) throw invalidArgument('keychains', 'an object of descriptors by name', keychains);
+    return entries.map(([name, given]) => [name, Descriptor.from(given, `Keychain ${quote(name)}`)]);
+  }
+  const change: [string, Descriptor][] =
+    changeDescriptor === undefined ? [] : [['internal', Descriptor.from(changeDescriptor, 'changeDescriptor')]];
+  if (descriptor === undefined) return change;
+  const [external, internal, ...more] = Descriptor.from(descriptor).split();
+  if (more.length > 0 || (internal && change.length > 0)) {
+    const message = `descriptor has ${more.length + 2} paths${change.length > 0 ? ', and changeDescriptor is one more' : ''}. For more than two keychains, split() it and name them in keychains.`;
+    throw new SatchelError('INVALID_ARGUMENT', message, { argument: 'descriptor' });
+  }
+  return [['external', external!], ...(internal ? [['internal', internal] satisfies [string, Descriptor]] : change)];
+}
+
+/** The one spelling that is stored and compared. Secrets are dropped here and go no further. */
+function publicKeychains(options: DescriptorOptions, network: Network): KeychainDescriptor[] {
+  return namedDescriptors(options).map(([keychain, descriptor]) => {
+    if (!/^[^\p{Cc}\p{Cs}]{1,100}$/u.test(keychain)) {
+      throw invalidArgument("A keychain's name", '1 to 100 printable characters', keychain);
+    }
+    descriptor.checkNetwork(network);
+    if (descriptor.isMultipath) {
+      const message = `The descriptor of keychain ${quote(keychain)} has several paths; split() it and name each.`;
+      throw new SatchelError('INVALID_ARGUMENT', message, { argument: 'keychains' });
+    }
+    return { keychain, descriptor: descriptor.toPublic().toString() };
+  });
+}
+
+export function checkStore(store: Store | undefined): Store {
+  if ([store?.read, store?.append, store?.close].every((method) => typeof method === 'function')) return store!;
+  throw invalidArgument('store', 'a Store, with read, append and close', store);
+}
+
+function notWhole(reason: string): SatchelError {
+  return new SatchelError('INVALID_CHANGESET', `This changeset does not hold a whole wallet: ${reason}.`);
+}
+
+/** Builds a wallet from the merge of all its changesets, after checking it against what the caller expects. */
+function restore(stored: ChangeSet, expected: Omit<LoadOptions, 'store'>): WalletState {
+  const { network, descriptors } = stored;
+  if (!network || !descriptors?.length) throw notWhole('it lacks the network and descriptors of its first changes');
+  if (expected.network !== undefined && checkNetwork(expected.network) !== network) {
+    const message = `The stored wallet is for ${network}, not ${expected.network}.`;
+    throw new SatchelError('NETWORK_MISMATCH', message, { expected: expected.network, actual: network });
+  }
+  if (stored.chain.blocks.get(0)?.hash !== NETWORKS[network].genesisHash)
+    throw notWhole(`it lacks ${network}'s genesis`);
+  for (const { keychain, descriptor } of descriptors) {
+    const parsed = Descriptor.parse(descriptor, { allowInsane: true });
+    if (parsed.hasSecrets)
+      throw notWhole(`keychain ${quote(keychain)} holds a private key, which a wallet never keeps`);
+    parsed.checkNetwork(network);
+  }
+  for (const given of publicKeychains(expected, network)) {
+    const held = descriptors.find(({ keychain }) => keychain === given.keychain)?.descriptor;
+    if (held === given.descriptor) continue;
+    const problem = held ? `has ${held}` : 'does not exist';
+    const message = `In the stored wallet, keychain ${quote(given.keychain)} ${problem}; the descriptor given is ${given.descriptor}.`;
+    throw new SatchelError('DESCRIPTOR_MISMATCH', message);
+  }
+  const storedLookahead = stored.lookahead ?? DEFAULT_LOOKAHEAD;
+  const lookahead = Math.max(storedLookahead, checkInteger('lookahead', expected.lookahead ?? 0, 0, MAX_LOOKAHEAD));
+  const state = new WalletState({ ...stored, network, descriptors, lookahead });
+  if (lookahead > storedLookahead) state.stage({ lookahead });
+  return state;
+}
+
+function walletExists(): SatchelError {
+  return new SatchelError('WALLET_EXISTS', 'The store holds a wallet already. Use Wallet.load or Wallet.open.');
+}
+
+/** Writes a whole wallet into a store that must be empty. */
+async function fill(store: Store, state: WalletState, whole: ChangeSet): Promise<Opened> {
+  try {
+    const revision = await checkStore(store).append(mergeParts([whole, state.staged]), 0);
+    state.clearStaged();
+    return { state, revision };
+  } catch (error) {
+    throw isConflict(error) ? walletExists() : storeFailure(error);
+  }
+}
+
+export async function createWallet(options: CreateOptions): Promise<Opened> {
+  const network = checkNetwork(options.network);
+  const descriptors = publicKeychains(options, network);
+  if (options.descriptor === undefined && options.keychains === undefined) {
+    throw invalidArgument('descriptor', 'a descriptor, unless keychains is given', undefined);
+  }
+  const first = mergeParts([
+    {
+      network,
+      descriptors,
+      lookahead: checkInteger('lookahead', options.lookahead ?? DEFAULT_LOOKAHEAD, 0, MAX_LOOKAHEAD),
+      birthday: options.birthday === undefined ? undefined : checkInteger('birthday', options.birthday, 0, MAX_HEIGHT),
+      chain: LocalChain.forNetwork(network).toChangeSet(),
+    },
+  ]);
+  const state = restore(first, {});
+  state.stage({ ...first, index: state.index.toChangeSet() });
+  return options.store === undefined ? { state, revision: 0 } : fill(options.store, state, first);
+}
+
+export async function loadWallet(options: LoadOptions): Promise<Opened> {
+  const { changeSet, revision } = await readStore(checkStore(options.store), 0);
+  if (ChangeSet.isEmpty(changeSet)) {
+    throw new SatchelError('WALLET_NOT_FOUND', 'The store holds no wallet. Use Wallet.create or Wallet.open.');
+  }
+  return { state: restore(changeSet, options), revision };
+}
+
+export async function loadOrCreateWallet(options: CreateOptions & LoadOptions): Promise<Opened> {
+  checkNetwork(options.network);
+  const { changeSet, revision } = await readStore(checkStore(options.store), 0);
+  if (!ChangeSet.isEmpty(changeSet)) return { state: restore(changeSet, options), revision };
+  return createWallet(options).catch((error: unknown) => {
+    // Another process created it in the meantime.
+    if (error instanceof SatchelError && error.code === 'WALLET_EXISTS') return loadWallet(options);
+    throw error;
+  });
+}
+
+export async function restoreWallet(changeSet: ChangeSet, store: Store | undefined): Promise<Opened> {
+  const state = restore(changeSet, {});
+  return store === undefined ? { state, revision: 0 } : fill(store, state, changeSet);
+}

@@ -1,0 +1,85 @@
+import type { CheckPoint } from '@satchel/chain';
+import { laterScan } from './changeset/changeset.ts';
+import type { ScanEntry } from './changeset/entries.ts';
+
+/** How far the chain has been searched for the wallet's scripts. Sources that read blocks resume from here. */
+export class ScanProgress {
+  #entry: ScanEntry;
+  #isUnsaved = false;
+  /** Nothing below the birthday needs a search. */
+  readonly #floor: number;
+
+  constructor(birthday: number, stored: ScanEntry | undefined) {
+    this.#floor = Math.max(birthday - 1, 0);
+    this.#entry = stored ?? { counter: 0, scannedTo: this.#floor };
+  }
+
+  get entry(): ScanEntry {
+    return this.#entry;
+  }
+
+  get startHeight(): number {
+    return this.#entry.scannedTo + 1;
+  }
+
+  get needsRecheck(): boolean {
+    return this.#entry.recheckFrom !== undefined;
+  }
+
+  advanceTo(height: number): void {
+    this.#set(Math.max(this.#entry.scannedTo, height), this.#entry.recheckFrom);
+  }
+
+  /** After a reorg only the blocks up to the highest surviving checkpoint are known to be the ones searched. */
+  noteChainChange(before: CheckPoint, after: CheckPoint, changedHeights: Iterable<number>): void {
+    let lowest = Infinity;
+    for (const height of changedHeights) {
+      const old = before.get(height);
+      if (old && old.hash !== after.get(height)?.hash) lowest = Math.min(lowest, height);
+    }
+    if (lowest < Infinity) this.#fallTo(Math.max(before.floorAt(lowest - 1)?.height ?? 0, this.#floor));
+  }
+
+  /** Asks for a second look at the blocks from `height`, which were searched for fewer scripts than are watched now. */
+  recheckFrom(height: number): void {
+    const { scannedTo, recheckFrom = Infinity } = this.#entry;
+    const from = Math.max(height, 1);
+    if (from <= scannedTo) this.#set(scannedTo, Math.min(recheckFrom, from));
+  }
+
+  /** Starts the second look, if one is due. */
+  rewind(): void {
+    const { scannedTo, recheckFrom } = this.#entry;
+    if (recheckFrom !== undefined) this.#set(Math.min(scannedTo, recheckFrom - 1), undefined);
+  }
+
+  /** Takes in another writer's entry. Against one of ours that is not stored yet, the more cautious view stands. */
+  adopt(theirs: ScanEntry, hasUnstoredOwn: boolean): void {
+    const ours = this.#entry;
+    if (!hasUnstoredOwn) {
+      this.#entry = laterScan(ours, theirs);
+      return;
+    }
+    this.#entry = { ...theirs, counter: Math.max(ours.counter, theirs.counter) + 1 };
+    this.#isUnsaved = true;
+    this.#fallTo(ours.scannedTo);
+    if (ours.recheckFrom !== undefined) this.recheckFrom(ours.recheckFrom);
+  }
+
+  /** The entry, if it changed since the last call. */
+  takeChange(): ScanEntry | undefined {
+    const change = this.#isUnsaved ? this.#entry : undefined;
+    this.#isUnsaved = false;
+    return change;
+  }
+
+  #fallTo(height: number): void {
+    this.#set(Math.min(this.#entry.scannedTo, height), this.#entry.recheckFrom);
+  }
+
+  #set(scannedTo: number, recheckFrom: number | undefined): void {
+    if (scannedTo === this.#entry.scannedTo && recheckFrom === this.#entry.recheckFrom) return;
+    this.#entry = { counter: this.#entry.counter + 1, scannedTo, ...(recheckFrom !== undefined && { recheckFrom }) };
+    this.#isUnsaved = true;
+  }
+}

@@ -1,0 +1,202 @@
+import { type ChainChangeSet, type CheckPoint, LocalChain } from '@satchel/chain';
+import type { Network, Transaction } from '@satchel/primitives';
+import { CanonicalView, CoinSet, type GraphChangeSet, TxGraph, type TxNode } from '@satchel/tx-graph';
+import { IndexChangeSet, KeychainTxOutIndex, type OwnedOutput } from '@satchel/txout-index';
+import { type ChangeSet, isEmptyPart, mergeParts } from './changeset/changeset.ts';
+import type { KeychainDescriptor } from './changeset/entries.ts';
+import { HistoryIndex } from './history-index.ts';
+import { Records } from './records.ts';
+import { ScanProgress } from './scan-progress.ts';
+
+/** A changeset that holds a whole wallet. */
+export interface WholeChangeSet extends ChangeSet {
+  readonly network: Network;
+  readonly descriptors: readonly KeychainDescriptor[];
+  readonly lookahead: number;
+}
+
+/** The wallet in memory: its parts, wired so that each follows the others, and the changes not yet stored. */
+export class WalletState {
+  readonly network: Network;
+  readonly birthday: number;
+  readonly chain: LocalChain;
+  readonly graph: TxGraph;
+  readonly index: KeychainTxOutIndex;
+  /** The view, coins and history are current as of the last `settle`. */
+  readonly view: CanonicalView;
+  readonly coins: CoinSet<OwnedOutput>;
+  readonly history: HistoryIndex;
+  readonly records: Records = new Records();
+  readonly scan: ScanProgress;
+  /** While a sync runs, collects the txids that are seen by any other means. */
+  seenOutsideSync: Set<string> | undefined;
+  readonly #descriptors: readonly KeychainDescriptor[];
+  readonly #hasBirthday: boolean;
+  #staged: Partial<ChangeSet>[] = [];
+  #isLoaded = false;
+
+  constructor(stored: WholeChangeSet) {
+    this.network = stored.network;
+    this.birthday = stored.birthday ?? 0;
+    this.#descriptors = stored.descriptors;
+    this.#hasBirthday = stored.birthday !== undefined;
+    this.chain = LocalChain.fromChangeSet(stored.chain);
+    this.graph = TxGraph.fromChangeSet(stored.graph);
+    this.scan = new ScanProgress(this.birthday, stored.scan);
+    this.records.apply(stored);
+    this.index = new KeychainTxOutIndex({
+      keychains: Object.fromEntries(stored.descriptors.map(({ keychain, descriptor }) => [keychain, descriptor])),
+      lookahead: stored.lookahead,
+      changeSet: stored.index,
+      onOutput: (output) => this.#onOutput(output),
+    });
+    if (this.#scanTxs(stored.graph.txs.values()).lastRevealed.size > 0) this.scan.recheckFrom(this.birthday);
+    this.view = new CanonicalView(this.graph, this.chain);
+    this.coins = new CoinSet(this.view, {
+      ownedOutputs: (txid) => this.index.outputsOf(txid),
+      ownedOutput: (txid, vout) => this.index.outputAt(txid, vout),
+    });
+    this.history = new HistoryIndex(this.view, (node) => this.#concernsUs(node));
+    this.view.observe((nodes) => {
+      this.coins.update(nodes);
+      this.history.update(nodes);
+    });
+    this.settle();
+    this.#isLoaded = true;
+  }
+
+  /** Where addresses come from when no keychain is named. */
+  get defaultKeychain(): string {
+    const { keychains } = this.index;
+    return keychains.includes('external') ? 'external' : keychains[0]!;
+  }
+
+  /** The changes that are not stored yet. */
+  get staged(): ChangeSet {
+    const merged = mergeParts(this.#staged);
+    if (this.#staged.length > 1) this.#staged = [merged];
+    return merged;
+  }
+
+  get hasStaged(): boolean {
+    return this.#staged.length > 0;
+  }
+
+  stage(changes: Partial<ChangeSet>): void {
+    if (!isEmptyPart(changes)) this.#staged.push(changes);
+  }
+
+  clearStaged(): void {
+    this.#staged = [];
+  }
+
+  toChangeSet(): ChangeSet {
+    const { network, birthday, index, records } = this;
+    return {
+      network,
+      descriptors: this.#descriptors,
+      ...(this.#hasBirthday && { birthday }),
+      lookahead: index.lookahead,
+      chain: this.chain.toChangeSet(),
+      graph: this.graph.toChangeSet(),
+      index: index.toChangeSet(),
+      locks: new Map(records.locks.entries),
+      drafts: new Map(records.drafts.entries),
+      broadcasts: new Map(records.broadcasts.entries),
+      labels: new Map(records.labels.entries),
+      ...(this.scan.entry.counter > 0 && { scan: this.scan.entry }),
+    };
+  }
+
+  /** Brings the view, coins and history up to date. */
+  settle(): void {
+    this.view.settle();
+    this.stage({ scan: this.scan.takeChange() });
+  }
+
+  /** Makes a change to the chain, and stages it. */
+  changeChain(change: (chain: LocalChain) => ChainChangeSet): void {
+    const before = this.chain.tip;
+    const chain = change(this.chain);
+    this.scan.noteChainChange(before, this.chain.tip, chain.blocks.keys());
+    this.stage({ chain });
+  }
+
+  /** Adds facts to the graph, and stages those that are new. */
+  addFacts(facts: GraphChangeSet): void {
+    this.stage({ graph: this.#applyGraph(facts) });
+  }
+
+  /** Watches a keychain's scripts up to an index, and stages them. */
+  watchTo(keychain: string, index: number): void {
+    this.stage({ index: this.index.watchTo(keychain, index) });
+  }
+
+  /** Takes in changes that are stored already, or that the caller stages. They must not touch the chain. */
+  apply(changes: Partial<ChangeSet>): void {
+    if (changes.index) this.stage({ index: this.index.applyChangeSet(changes.index) });
+    if (changes.graph) this.#applyGraph(changes.graph);
+    this.records.apply(changes);
+  }
+
+  /** Takes in what other writers stored after the chain stood at `storedTip`. Returns the stored tip now. */
+  catchUp(theirs: ChangeSet, storedTip: CheckPoint): CheckPoint {
+    const { chain, scan, ...ours } = this.staged;
+    const { tip, changes } = this.#rebaseChain(theirs.chain, chain, storedTip);
+    this.clearStaged();
+    this.stage({ ...ours, chain: changes, scan });
+    if (theirs.scan) this.scan.adopt(theirs.scan, scan !== undefined);
+    this.apply(theirs);
+    this.settle();
+    return tip;
+  }
+
+  #rebaseChain(
+    theirs: ChainChangeSet,
+    ours: ChainChangeSet,
+    storedTip: CheckPoint,
+  ): { tip: CheckPoint; changes: ChainChangeSet } {
+    if (theirs.blocks.size === 0) return { tip: storedTip, changes: ours };
+    const before = this.chain.tip;
+    const revision = this.chain.revision;
+    const rebased = this.chain.rebase(storedTip, theirs);
+    // Their own scan entry accounts for their reorgs; ours does not, if it describes blocks that just lost.
+    if (ours.blocks.size > 0)
+      this.scan.noteChainChange(before, this.chain.tip, this.chain.heightsChangedSince(revision));
+    return { tip: rebased.storedTip, changes: rebased.changes };
+  }
+
+  #applyGraph(facts: GraphChangeSet): GraphChangeSet {
+    const news = this.graph.applyChangeSet(facts);
+    for (const txid of news.sightings.keys()) this.seenOutsideSync?.add(txid);
+    this.#scanTxs(news.txs.values());
+    return news;
+  }
+
+  #scanTxs(txs: Iterable<Transaction>): IndexChangeSet {
+    const parts: IndexChangeSet[] = [];
+    for (const tx of txs) {
+      const part = this.index.scanTx(tx);
+      if (!IndexChangeSet.isEmpty(part)) parts.push(part);
+    }
+    const index = IndexChangeSet.mergeAll(parts);
+    this.stage({ index });
+    return index;
+  }
+
+  #onOutput({ txid, vout }: OwnedOutput): void {
+    const node = this.#isLoaded ? this.graph.node(txid) : undefined;
+    if (!node) return;
+    this.graph.touch(node);
+    for (const spender of node.spendOf(vout)?.spenders ?? []) this.graph.touch(spender);
+    // Found late, in a transaction confirmed before: a spend of it may have been passed over as a stranger's.
+    const height = this.view.position(node)?.height;
+    if (height !== undefined) this.scan.recheckFrom(height);
+  }
+
+  #concernsUs({ txid, spends }: TxNode): boolean {
+    return (
+      this.index.outputsOf(txid).length > 0 || spends.some(({ parent, vout }) => this.index.outputAt(parent.txid, vout))
+    );
+  }
+}

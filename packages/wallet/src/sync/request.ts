@@ -1,0 +1,109 @@
+import type { CheckPoint } from '@satchel/chain';
+import { type Network, type Outpoint, outpointOf, type Transaction } from '@satchel/primitives';
+import type { Anchor, TxNode } from '@satchel/tx-graph';
+import type { WalletState } from '../state.ts';
+import type { KnownTx, SyncRequest } from './chain-source.ts';
+
+/** BIP113: a median time rests on a block and the ten before it. */
+const MEDIAN_TIME_SPAN = 11;
+
+export interface RequestSettings {
+  readonly stopGap: number;
+  readonly fetchPrevouts: boolean;
+  readonly signal: AbortSignal;
+  readonly reportProgress: SyncRequest['reportProgress'];
+}
+
+/** The last index within the stop gap, which counts from beyond the last revealed one. */
+export function gapEnd(state: WalletState, keychain: string, stopGap: number): number {
+  return (state.index.lastRevealed(keychain) ?? -1) + stopGap;
+}
+
+/** The live answers that one run of a source gets from a wallet. */
+export class WalletRequest implements SyncRequest {
+  readonly network: Network;
+  readonly signal: AbortSignal;
+  readonly reportProgress: SyncRequest['reportProgress'];
+  readonly #state: WalletState;
+  readonly #settings: RequestSettings;
+  readonly #taken = new Map<string, number>();
+
+  constructor(state: WalletState, settings: RequestSettings) {
+    this.network = state.network;
+    this.signal = settings.signal;
+    this.reportProgress = settings.reportProgress;
+    this.#state = state;
+    this.#settings = settings;
+  }
+
+  get tip(): CheckPoint {
+    return this.#state.chain.tip;
+  }
+
+  get startHeight(): number {
+    return this.#state.scan.startHeight;
+  }
+
+  takeScripts(window: 'gap' | 'lookahead'): Uint8Array[] {
+    const { index } = this.#state;
+    const scripts: Uint8Array[] = [];
+    for (const keychain of index.keychains) {
+      const reach = window === 'gap' ? gapEnd(this.#state, keychain, this.#settings.stopGap) : Infinity;
+      const last = Math.min(reach, index.lastWatched(keychain) ?? -1);
+      let next = this.#taken.get(keychain) ?? 0;
+      for (; next <= last; next++) for (const script of index.scriptsAt(keychain, next)) scripts.push(script.slice());
+      this.#taken.set(keychain, next);
+    }
+    return scripts;
+  }
+
+  history(script: Uint8Array): KnownTx[] {
+    const { graph, index, view } = this.#state;
+    const nodes = new Set<TxNode>();
+    for (const { txid, vout } of index.outputsTo(script)) {
+      const node = graph.node(txid)!;
+      const spender = view.spender(node, vout);
+      if (view.position(node)) nodes.add(node);
+      if (spender) nodes.add(spender);
+    }
+    return [...nodes].map((node) => this.#known(node));
+  }
+
+  pending(): string[] {
+    return Array.from(this.#state.history.pending, (node) => node.txid);
+  }
+
+  transaction(txid: string): Transaction | undefined {
+    return this.#state.graph.getTx(txid);
+  }
+
+  missingHeaders(): number[] {
+    const { index, chain, coins } = this.#state;
+    const timed = index.keychains.filter((keychain) => index.descriptorOf(keychain).hasLocksInSeconds);
+    if (timed.length === 0) return [];
+    // BIP68 counts a coin's age from the median time of the block before its own.
+    const tops = coins
+      .list()
+      .flatMap(({ height, output }) => (height && timed.includes(output.keychain) ? height - 1 : []));
+    const heights = new Set<number>();
+    for (const top of [...tops, chain.tip.height]) {
+      for (let height = Math.max(top + 1 - MEDIAN_TIME_SPAN, 0); height <= top; height++) heights.add(height);
+    }
+    return [...heights].filter((height) => !chain.get(height)?.header).sort((a, b) => a - b);
+  }
+
+  missingOutputs(): (KnownTx & { outpoints: Outpoint[] })[] {
+    if (!this.#settings.fetchPrevouts) return [];
+    const { history, view } = this.#state;
+    return [...history.newestFirst()].flatMap(({ node }) => {
+      const unknown = node.spends.filter(({ parent, vout }) => !parent.tx && !parent.loneOutputs?.has(vout));
+      if (unknown.length === 0 || !view.position(node)) return [];
+      return { ...this.#known(node), outpoints: unknown.map(({ parent, vout }) => outpointOf(parent.txid, vout)) };
+    });
+  }
+
+  #known(node: TxNode): KnownTx {
+    const position = this.#state.view.position(node);
+    return { txid: node.txid, anchor: position?.hash === undefined ? undefined : ({ ...position } as Anchor) };
+  }
+}

@@ -1,0 +1,234 @@
+import type { Descriptor } from '@satchel/descriptor';
+import {
+  type Block,
+  type BlockId,
+  checkArray,
+  checkOptions,
+  type Network,
+  type Outpoint,
+  type Transaction,
+} from '@satchel/primitives';
+import {
+  type AddressInfo,
+  addressAt,
+  claimAddressesTo,
+  claimNextAddress,
+  claimUnusedAddress,
+  ownerOf,
+} from './addresses.ts';
+import { type ChangeSet, checkChangeSet } from './changeset/changeset.ts';
+import { type Balance, balanceOf, claimLock, listUnspent, type UnspentOutput } from './coins.ts';
+import { assembleCore, type WalletCore } from './core.ts';
+import type { WalletEvents } from './events.ts';
+import { findTx, type HistoryOptions, listTransactions, type WalletTx } from './history.ts';
+import {
+  type CreateOptions,
+  createWallet,
+  type LoadOptions,
+  loadOrCreateWallet,
+  loadWallet,
+  restoreWallet,
+} from './opening.ts';
+import type { Store } from './store.ts';
+import { applyBlock, applyUpdate } from './sync/apply-update.ts';
+import { abandon, broadcast } from './sync/broadcasting.ts';
+import type { ChainSource, Update } from './sync/chain-source.ts';
+import { checkPossible } from './sync/check-update.ts';
+import { checkSource } from './sync/source-failure.ts';
+import { SYNC_OPTIONS, type SyncOptions } from './sync/syncer.ts';
+import { Watch, type Watcher, type WatchOptions } from './sync/watch.ts';
+
+const LOAD_OPTIONS = ['store', 'network', 'descriptor', 'changeDescriptor', 'keychains', 'lookahead'] as const;
+const CREATE_OPTIONS = [...LOAD_OPTIONS, 'birthday'] as const;
+
+/**
+ * A descriptor wallet. It holds public descriptors only. Reads are synchronous; whatever may write is
+ * async and, with a store, resolves after the write.
+ *
+ * @example
+ * const wallet = await Wallet.create({ network: 'signet', descriptor, store });
+ * const { address } = await wallet.revealNextAddress();
+ */
+export class Wallet {
+  readonly #core: WalletCore;
+
+  private constructor(core: WalletCore) {
+    this.#core = core;
+  }
+
+  /** Creates a wallet. A store must be empty. Private keys in a descriptor are dropped. */
+  static async create(options: CreateOptions): Promise<Wallet> {
+    return new Wallet(
+      assembleCore(await createWallet(checkOptions('options', options, CREATE_OPTIONS)), options.store),
+    );
+  }
+
+  /** Loads the wallet in a store, and checks it against the network and descriptors given. It writes nothing. */
+  static async load(options: LoadOptions): Promise<Wallet> {
+    return new Wallet(assembleCore(await loadWallet(checkOptions('options', options, LOAD_OPTIONS)), options.store));
+  }
+
+  /** Loads the wallet in a store, or creates it if the store is empty. */
+  static async open(options: CreateOptions & { readonly store: Store }): Promise<Wallet> {
+    return new Wallet(
+      assembleCore(await loadOrCreateWallet(checkOptions('options', options, CREATE_OPTIONS)), options.store),
+    );
+  }
+
+  /** Rebuilds a wallet from the merge of all its changesets. A store, if given, must be empty and is filled. */
+  static async fromChangeSet(
+    changeSet: ChangeSet,
+    options: { readonly store?: Store | undefined } = {},
+  ): Promise<Wallet> {
+    const { store } = checkOptions('options', options, ['store']);
+    return new Wallet(assembleCore(await restoreWallet(checkChangeSet(changeSet), store), store));
+  }
+
+  get network(): Network {
+    return this.#core.state.network;
+  }
+
+  /** The public descriptor of each keychain, by name. */
+  get keychains(): Record<string, Descriptor> {
+    const { index } = this.#core.state;
+    return Object.fromEntries(index.keychains.map((keychain) => [keychain, index.descriptorOf(keychain)]));
+  }
+
+  /** The height of the first block that can concern the wallet; 0 if none was given. */
+  get birthday(): number {
+    return this.#core.state.birthday;
+  }
+
+  get tip(): BlockId {
+    return this.#core.state.view.tip;
+  }
+
+  /** The changes that no store holds yet. With a store, only a failed write leaves any. */
+  get staged(): ChangeSet {
+    return this.#core.state.staged;
+  }
+
+  /** Hands over the staged changes, for an app that saves them itself. With a store they stay staged for it. */
+  takeStaged(): ChangeSet {
+    const { staged } = this;
+    if (!this.#core.committer.store) this.#core.state.clearStaged();
+    return staged;
+  }
+
+  /** The whole wallet as one changeset. */
+  toChangeSet(): ChangeSet {
+    return this.#core.state.toChangeSet();
+  }
+
+  /** Takes in what other writers have added to the store. */
+  refresh(): Promise<void> {
+    return this.#core.committer.refresh();
+  }
+
+  /** Ends syncs and watches, writes what is staged, and closes the store. Reads keep working. */
+  close(): Promise<void> {
+    this.#core.closing.abort();
+    return this.#core.committer.close();
+  }
+
+  /** An address that was never handed out before, by this or any other writer of the store. */
+  revealNextAddress(keychain?: string): Promise<AddressInfo> {
+    const { state, committer } = this.#core;
+    return committer.claim(() => claimNextAddress(state, keychain ?? state.defaultKeychain));
+  }
+
+  /** The first revealed address that nothing has paid, or else a new one. It repeats until it is paid. */
+  nextUnusedAddress(keychain?: string): Promise<AddressInfo> {
+    const { state, committer } = this.#core;
+    return committer.claim(() => claimUnusedAddress(state, keychain ?? state.defaultKeychain));
+  }
+
+  /** Reveals every address up to an index, and gives those that were not revealed before. */
+  revealAddressesTo(index: number, keychain?: string): Promise<AddressInfo[]> {
+    const { state, committer } = this.#core;
+    return committer.claim(() => claimAddressesTo(state, keychain ?? state.defaultKeychain, index));
+  }
+
+  /** The address at any index. It reveals nothing, so do not hand it out. */
+  peekAddress(index: number, keychain?: string): AddressInfo {
+    const { state } = this.#core;
+    return addressAt(state, keychain ?? state.defaultKeychain, index);
+  }
+
+  /** The highest index that was handed out or paid, if any. */
+  lastRevealedIndex(keychain?: string): number | undefined {
+    const { state } = this.#core;
+    return state.index.lastRevealed(keychain ?? state.defaultKeychain);
+  }
+
+  /** Whether an address or script is revealed or within the lookahead. */
+  isMine(addressOrScript: string | Uint8Array): boolean {
+    return ownerOf(this.#core.state, addressOrScript) !== undefined;
+  }
+
+  balance(): Balance {
+    return balanceOf(this.#core.state);
+  }
+
+  /** Every coin that counts in `balance().total`, oldest first. */
+  listUnspent(): UnspentOutput[] {
+    return listUnspent(this.#core.state);
+  }
+
+  /** The history, newest first. */
+  transactions(options: HistoryOptions = {}): WalletTx[] {
+    return listTransactions(this.#core.state, options);
+  }
+
+  getTx(txid: string): WalletTx | undefined {
+    return findTx(this.#core.state, txid);
+  }
+
+  /** Keeps a coin out of every payment until it is unlocked. */
+  lockOutpoint(outpoint: Outpoint): Promise<void> {
+    return this.#core.committer.claim(() => claimLock(this.#core.state, outpoint, true));
+  }
+
+  unlockOutpoint(outpoint: Outpoint): Promise<void> {
+    return this.#core.committer.claim(() => claimLock(this.#core.state, outpoint, false));
+  }
+
+  /** Brings the wallet up to date. The first sync is a full scan; one that is cut short resumes where it stopped. */
+  async sync(source: ChainSource, options: SyncOptions = {}): Promise<void> {
+    return this.#core.syncer.sync(checkSource(source, 'sync'), checkOptions('options', options, SYNC_OPTIONS));
+  }
+
+  /** Keeps the wallet current and rebroadcasts its unconfirmed payments, until stopped. Failures go to `on('error')`. */
+  watch(source: ChainSource, options: WatchOptions = {}): Watcher {
+    return new Watch(this.#core, source, options);
+  }
+
+  async applyUpdate(update: Update): Promise<void> {
+    await this.#core.committer.record(() => applyUpdate(this.#core.state, update));
+  }
+
+  /** Takes the next block, or one that replaces a block in a reorg. A wallet's first block may be at any height. */
+  applyBlock(block: Block, height: number): Promise<void> {
+    return this.#core.committer.record(() => applyBlock(this.#core.state, block, height));
+  }
+
+  /** Takes transactions that are in a mempool, and keeps those that concern the wallet. */
+  async applyUnconfirmed(txs: readonly Transaction[], seenAt?: number): Promise<void> {
+    return this.applyUpdate({ mempool: checkArray('txs', txs).map(checkPossible), seenAt });
+  }
+
+  /** Sends a transaction and, once the source has accepted it, counts it as pending. Resolves to its txid. */
+  broadcast(tx: Transaction, source: ChainSource): Promise<string> {
+    return broadcast(this.#core, tx, source);
+  }
+
+  /** Stops rebroadcasting an unconfirmed transaction and frees its coins. It can still confirm: only a replacement prevents that. */
+  abandonTx(txid: string): Promise<void> {
+    return this.#core.committer.record(() => abandon(this.#core.state, txid));
+  }
+
+  /** Subscribes to an event, and returns the function that unsubscribes. */
+  on<Name extends keyof WalletEvents>(event: Name, listener: (payload: WalletEvents[Name]) => unknown): () => void {
+    return this.#core.events.on(event, listener);
+  }
+}
