@@ -1,0 +1,73 @@
+import { bytesToHex, checkBytes, checkOptions, invalidArgument, SatchelError } from '@satchel/primitives';
+import { decodeTree } from './decode.ts';
+import { createEncoder } from './encode.ts';
+import { type Expression, type Fail, parseExpression } from './expression.ts';
+import { EXPECTED_KEYS, isHexKey, type KeyFormat, normalizeKey, textKeyFormat } from './keys.ts';
+import type { ScriptContext } from './node.ts';
+import { checkCallback, checkContext, checkFlag } from './options.ts';
+import { parseTree } from './parse.ts';
+import { type KeyedTree, MAX_SCRIPT_SIZES, TreeBuilder } from './tree-builder.ts';
+
+export interface ParseOptions {
+  readonly context: ScriptContext;
+  /** Accepts a miniscript that is well typed but unsafe; `problems` then says why it is. */
+  readonly allowInsane?: boolean | undefined;
+}
+
+export interface DecodeOptions extends ParseOptions {
+  /** Finds the public key with this HASH160, for `pk_h`. */
+  readonly keyForHash?: ((hash: Uint8Array) => Uint8Array | undefined) | undefined;
+  /** @internal For P2SH and bare scripts, which are read as 'wsh'. */
+  readonly allowUncompressed?: boolean | undefined;
+}
+
+export interface ExpressionOptions<Key> extends ParseOptions {
+  readonly format: KeyFormat<Key>;
+  readonly parseKey: (expression: Expression) => Key;
+  readonly fail?: Fail | undefined;
+}
+
+function invalidAt(unit: string): Fail {
+  return (expected, position) =>
+    new SatchelError('INVALID_MINISCRIPT', `Invalid miniscript at ${unit} ${position}: expected ${expected}.`, {
+      position,
+    });
+}
+
+export function readExpression<Key>(expression: Expression, options: ExpressionOptions<Key>): KeyedTree<Key> {
+  const { context, format, parseKey, fail = invalidAt('position') } = options;
+  return parseTree(expression, new TreeBuilder(context, fail, format.size), parseKey);
+}
+
+export function readText(text: string, options: ParseOptions): KeyedTree<string> {
+  if (typeof text !== 'string') throw invalidArgument('text', 'a string', text);
+  const context = checkContext(checkOptions('options', options, ['context', 'allowInsane']).context);
+  const fail = invalidAt('position');
+  const parseKey = (expression: Expression): string => {
+    const key = normalizeKey(expression.text, context);
+    if (key === undefined) throw fail(EXPECTED_KEYS[context], expression.position);
+    return key;
+  };
+  const end = text.trimEnd().length;
+  const start = Math.min(end, text.length - text.trimStart().length);
+  return parseTree(parseExpression(text, fail, start, end), new TreeBuilder(context, fail), parseKey);
+}
+
+export function readScript(script: Uint8Array, options: DecodeOptions): KeyedTree<string> {
+  checkBytes('script', script);
+  checkOptions('options', options, ['context', 'allowInsane', 'keyForHash', 'allowUncompressed']);
+  const context = checkContext(options.context);
+  const allowUncompressed = checkFlag('allowUncompressed', options.allowUncompressed);
+  const fail = invalidAt('script byte');
+  const limit = MAX_SCRIPT_SIZES[context];
+  if (script.length > limit) throw fail(`a script of at most ${limit} bytes`, limit);
+  const decoded = decodeTree(script, new TreeBuilder(context, fail, (key) => key.length / 2), {
+    isKey: (bytes) => (context === 'tap' ? bytes.length === 32 : isHexKey(bytesToHex(bytes), 'wsh', allowUncompressed)),
+    keyForHash: checkCallback('keyForHash', options.keyForHash),
+  });
+  const canonical = createEncoder(decoded.tree)(decoded.keys.map(textKeyFormat(context).bytes!));
+  for (let at = 0; at < Math.max(script.length, canonical.length); at++) {
+    if (script[at] !== canonical[at]) throw fail('the shortest encoding of each number and VERIFY', at);
+  }
+  return decoded;
+}

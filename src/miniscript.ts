@@ -1,0 +1,15 @@
+export {
+  type DecodeOptions,
+  type Fragment,
+  type HashAlgorithm,
+  Miniscript,
+  type MiniscriptNode,
+  type MiniscriptPlan,
+  type ParseOptions,
+  type PlanOptions,
+  type Policy,
+  type SanityProblem,
+  type SatisfyOptions,
+  type ScriptContext,
+  type WitnessItem,
+} from '@satchel/miniscript';
