@@ -4,6 +4,7 @@ export type { KeyDerivation, KeySource, PsbtInput, PsbtOutput } from './fields.t
 export type { WitnessOptions } from './finalize/assessor.ts';
 export { extractTransaction, type FinalizeOptions, finalizePsbt } from './finalize/finalizer.ts';
 export { type InputStatus, type KeyStatus, signingStatus } from './finalize/status.ts';
+export * from './message/index.ts';
 export { checkPsbt, Psbt } from './psbt.ts';
 export type { Signer } from './sign/signer.ts';
 export type { SoftwareSignerOptions } from './sign/signing-rules.ts';

@@ -44,6 +44,10 @@ export interface DescriptorUpdate {
   readonly outputs?: ByPosition<DescribedScript>;
 }
 
+function hasScriptAt(descriptor: Descriptor, index: number, script: Uint8Array): boolean {
+  return descriptor.scriptsInRange(index, 1)[0]!.some((own) => equalBytes(own, script));
+}
+
 function scriptFields({ type, keys, redeemScript, witnessScript, internalKey }: Expansion): Patch<ScriptFields> {
   const derivations = keys.map((key) => ({ ...key, ...sourceOf(key) }));
   if (type === 'tr' || type === 'rawtr') return { tapInternalKey: internalKey, tapDerivations: derivations };
@@ -72,7 +76,8 @@ class Expander {
     if (index === undefined && descriptor.isRanged)
       throw invalidArgument('index', 'given for a descriptor with *', index);
     if (!script) throw psbtMismatch('the spent output is unknown, so give previousTx or spentOutput', place);
-    const expansion = descriptor.expand(index ?? 0, script);
+    const form = descriptor.type === 'combo' && hasScriptAt(descriptor, index ?? 0, script) ? script : undefined;
+    const expansion = descriptor.expand(index ?? 0, form);
     if (!equalBytes(expansion.script, script)) {
       throw psbtMismatch(`the script is not the one that the descriptor has at index ${index ?? 0}`, place);
     }
@@ -156,5 +161,5 @@ export function findDescriptorIndex(descriptor: Descriptor, part: PsbtInput | Ps
   if (!script) return undefined;
   const hinted = [...part.derivations, ...part.tapDerivations].flatMap(({ path }) => path.slice(-1));
   const indexes = descriptor.isRanged ? new Set(hinted.map((step) => step % HARDENED)) : [0];
-  return [...indexes].find((index) => descriptor.scriptsInRange(index, 1)[0]!.some((own) => equalBytes(own, script)));
+  return [...indexes].find((index) => hasScriptAt(descriptor, index, script));
 }
