@@ -20,10 +20,10 @@ import { asm, EMPTY } from '../../packages/script/test/support.ts';
 import { runs } from '../support/needs.ts';
 import { describeNode, NOBODY, toSats } from '../support/node.ts';
 
-/** Mines a coin for each lock, deep enough for the relative locks among them, and builds the spends. */
-async function fundedSpends(node, locks) {
+/** Mines a coin for each lock, deep enough for the relative locks among them, and gives their txid. */
+async function fund(node, locks) {
   const [coin] = await node.miner('listunspent', { minconf: 100, query_options: { minimumAmount: 10 } });
-  const outputs = locks.flatMap((lock) => [COMPANION, lock].map(({ script }) => ({ amount: COIN, script })));
+  const outputs = locks.map(({ script }) => ({ amount: COIN, script }));
   const change = { amount: toSats(coin.amount) - COIN * BigInt(outputs.length), script: hexToBytes(coin.scriptPubKey) };
   const unsigned = Transaction.create({
     inputs: [{ outpoint: `${coin.txid}:${coin.vout}` }],
@@ -32,8 +32,7 @@ async function fundedSpends(node, locks) {
   const { hex } = await node.miner('signrawtransactionwithwallet', unsigned.toHex());
   await node.mineOnly([hex]);
   await node.mine(5);
-  await node.miner('getbalance');
-  return locks.map((lock, at) => spendOf(lock, Transaction.fromHex(hex).txid, 2 * at));
+  return Transaction.fromHex(hex).txid;
 }
 
 /** What the node says to relaying a transaction, and to a block that holds it. */
@@ -54,10 +53,11 @@ const BIP110_REFUSAL = /Push value size limit|control block size|must be minimal
 
 /** Gives our outcomes, after checking that the node takes and refuses the same spends, for matching reasons. */
 async function expectAgreement(node, cases) {
-  const spends = await fundedSpends(
+  const txid = await fund(
     node,
-    cases.map(({ lock }) => lock),
+    cases.flatMap(({ lock }) => [COMPANION, lock]),
   );
+  const spends = cases.map(({ lock }, at) => spendOf(lock, txid, 2 * at));
   const outcomes = spends.map(outcomesOf);
   const wordings = new Map();
   for (const [at, ours] of outcomes.entries()) {
@@ -110,15 +110,39 @@ const randomCase = fc
     return { name: `${kind}: ${text}`, lock: within({ lockTime: 2, sequence: 2 }, lock) };
   });
 
-describeNode('the verifier beside a real node', (node) => {
-  test('both take and refuse the same spends, for relay and in a block', async () => {
-    await expectAgreement(node, SPEND_CASES);
-  });
+/** Core 30 has this cap by default; Knots, told to relay as Core does, has none. */
+const LEGACY_SIGOP_CAP = '-maxtxlegacysigops=2500';
 
-  test('they agree on random scripts', async () => {
-    const outcomes = await expectAgreement(node, fc.sample(randomCase, runs(150, 2000)));
-    const accepted = outcomes.filter(({ standard }) => standard === 'OK').length / outcomes.length;
-    expect(accepted).toBeGreaterThan(0.15);
-    expect(accepted).toBeLessThan(0.85);
-  });
-});
+describeNode(
+  'the verifier beside a real node',
+  (node) => {
+    test('both take and refuse the same spends, for relay and in a block', async () => {
+      await expectAgreement(node, SPEND_CASES);
+    });
+
+    test.for([
+      ['16,000 in cost', wsh(asm('0 IF', '16 CHECKMULTISIG '.repeat(125), 'ENDIF 1')), 8],
+      ['2,500 outside witnesses', sh(bare(asm('0 IF 10 CHECKMULTISIG ENDIF 1'))), 250],
+    ])('they relay signature operations up to %s', async ([, lock, most]) => {
+      const txid = await fund(node, Array(most + 1).fill(lock));
+      for (const length of [most, most + 1]) {
+        const inputs = Array.from({ length }, (_, vout) => ({ outpoint: `${txid}:${vout}`, ...lock.unlock({}) }));
+        const tx = Transaction.create({ inputs, outputs: [{ amount: COIN, script: COMPANION.script }] });
+        const ours = outcomesOf({ tx, spent: inputs.map(() => ({ amount: COIN, script: lock.script })) });
+        expect(ours).toEqual({ consensus: 'OK', standard: length > most ? 'SIGOPS' : 'OK' });
+        expect(await verdictsOf(node, tx)).toEqual({
+          consensus: 'OK',
+          standard: length > most ? expect.stringMatching(/sigops/) : 'OK',
+        });
+      }
+    });
+
+    test('they agree on random scripts', async () => {
+      const outcomes = await expectAgreement(node, fc.sample(randomCase, runs(150, 2000)));
+      const accepted = outcomes.filter(({ standard }) => standard === 'OK').length / outcomes.length;
+      expect(accepted).toBeGreaterThan(0.15);
+      expect(accepted).toBeLessThan(0.85);
+    });
+  },
+  { flags: [LEGACY_SIGOP_CAP] },
+);
