@@ -1,13 +1,7 @@
 import { Descriptor } from '@satchel/descriptor';
 import { base58check, sha256 } from '@satchel/primitives';
-import { Psbt } from '@satchel/psbt';
+import { createMessagePsbt, finalizeMessage, Psbt, signLegacyMessage, verifyMessage } from '@satchel/psbt';
 import { expect, test } from 'vitest';
-import {
-  createMessagePsbt,
-  finalizeMessage,
-  signLegacyMessage,
-  verifyMessage,
-} from '../../packages/psbt/src/message/index.ts';
 import { thrownBy } from '../support/errors.ts';
 import { runs } from '../support/needs.ts';
 import { describeNode } from '../support/node.ts';
