@@ -29,6 +29,9 @@ importers:
       idb:
         specifier: ^8.0.4
         version: 8.0.4
+      siphash:
+        specifier: 1.2.0
+        version: 1.2.0
       zod:
         specifier: ^4.6.7
         version: 4.6.7

@@ -83,7 +83,7 @@ function firstThatFit(txs: readonly Transaction[]): Transaction[] {
 
 /**
  * A regtest chain in memory, for tests: a `ChainSource` whose blocks and transactions a real node accepts.
- * It starts at height 110 with 500 BTC to give away.
+ * It starts at height 110 with 550 BTC to give away.
  *
  * @example
  * const chain = new TestChain();

@@ -38,7 +38,6 @@ export function* updatesFor(request: SyncRequest, ledger: Ledger, mempool: Mempo
     const message = `The wallet is on ${request.network}, but the test chain is regtest.`;
     throw new SatchelError('NETWORK_MISMATCH', message, { expected: request.network, actual: 'regtest' });
   }
-  request.takeScripts('lookahead');
   let first = request.startHeight;
   let next = first;
   for (;;) {
@@ -56,9 +55,7 @@ export function* updatesFor(request: SyncRequest, ledger: Ledger, mempool: Mempo
       continue;
     }
     yield mempoolUpdate(request, mempool);
-    // Payments moved the window, and what was sent may hold more for the scripts that entered it.
-    if (request.takeScripts('lookahead').length > 0) next = first;
-    else if (request.tip.hash === ledger.tip.hash) break;
+    if (request.tip.hash === ledger.tip.hash) break;
   }
   const txOuts = spentOutputs(request, ledger, mempool);
   if (txOuts.length > 0 || request.missingHeaders().length > 0) yield { tip: ledger.tip, txOuts };

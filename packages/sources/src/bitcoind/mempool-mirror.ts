@@ -1,0 +1,66 @@
+import type { Transaction } from '@satchel/primitives';
+import type { SyncRequest } from '@satchel/wallet';
+import { decodeTransaction } from '../shared/replies.ts';
+import { getBestBlockHash, getMempool, getMempoolInfo, getTransaction } from './calls.ts';
+import { ChainMoved, type NodeChain } from './node-chain.ts';
+import { RPC_ERROR, type RpcClient, RpcFailure, resultOf } from './rpc-client.ts';
+
+const BATCH_SIZE = 200;
+/** The largest transaction that nodes relay. The first of a batch has room for any, should the node hold a larger one. */
+const MAX_RELAYED_HEX = 800_000;
+
+/** A copy of the node's mempool, shared by all wallets of a source, so that each transaction is fetched once. */
+export class MempoolMirror {
+  readonly #rpc: RpcClient;
+  readonly #txs = new Map<string, Transaction>();
+
+  constructor(rpc: RpcClient) {
+    this.#rpc = rpc;
+  }
+
+  get(txid: string): Transaction | undefined {
+    return this.#txs.get(txid);
+  }
+
+  clear(): void {
+    this.#txs.clear();
+  }
+
+  /** The mempool as it was at the chain's tip, and the wallet's pending transactions that it lacks. */
+  async read(chain: NodeChain, request: SyncRequest): Promise<{ mempool: Transaction[]; evicted: string[] }> {
+    const wasPending = new Set(request.pending());
+    // The tip is asked for last. Otherwise a transaction that a new block took would pass for evicted.
+    const calls = [getMempoolInfo(), getMempool(), getBestBlockHash()] as const;
+    const [{ loaded }, txids, tipHash] = await this.#rpc.call(calls, request.signal);
+    if (tipHash !== chain.tip.hash) throw new ChainMoved();
+
+    const listed = new Set(txids);
+    for (const txid of this.#txs.keys()) if (!listed.has(txid)) this.#txs.delete(txid);
+    const find = (txid: string): Transaction | undefined =>
+      this.#txs.get(txid) ?? (wasPending.has(txid) ? request.transaction(txid) : undefined);
+    for (let start = 0; start < txids.length; ) {
+      const batch: string[] = [];
+      for (; start < txids.length && batch.length < BATCH_SIZE; start++)
+        if (!find(txids[start]!)) batch.push(txids[start]!);
+      await this.#fetch(batch, request.signal);
+    }
+
+    // The wallet may have sent or replaced a transaction since the list was made, which then says nothing about it.
+    const isPending = new Set(request.pending());
+    const current = txids.filter((txid) => isPending.has(txid) || !wasPending.has(txid));
+    // A node that is still loading its mempool, or blocks, has not evicted what it lacks.
+    const isComplete = loaded && !chain.isCatchingUp;
+    return {
+      mempool: current.flatMap((txid) => find(txid) ?? []),
+      evicted: isComplete ? [...wasPending].filter((txid) => isPending.has(txid) && !listed.has(txid)) : [],
+    };
+  }
+
+  async #fetch(txids: readonly string[], signal: AbortSignal): Promise<void> {
+    const calls = txids.map((txid, index) => getTransaction(txid, index === 0 ? undefined : MAX_RELAYED_HEX));
+    for (const [index, reply] of (await this.#rpc.attempt(calls, signal)).entries()) {
+      const hasLeft = reply instanceof RpcFailure && reply.code === RPC_ERROR.notFound;
+      if (!hasLeft) this.#txs.set(txids[index]!, decodeTransaction(resultOf(reply), txids[index]!));
+    }
+  }
+}

@@ -1,0 +1,223 @@
+import { checkInteger, groupDigits, invalidArgument, SatchelError, utf8ToBytes } from '@satchel/primitives';
+import { base64 } from '@scure/base';
+import { badReply, tidy } from './replies.ts';
+import { backOffMs, sleep, throwIfAborted } from './waiting.ts';
+
+/** What every source that speaks HTTP takes. */
+export interface HttpOptions {
+  /** `http://` or `https://`. A `user:password@` in it is sent as Basic credentials. */
+  readonly url: string;
+  /** How long one request may take, with its reply: 60,000 by default. */
+  readonly timeoutMs?: number;
+  /** How often a request is repeated after a dropped connection, a 429 or a 5xx: 5 by default. */
+  readonly retries?: number;
+  /** Sent with each request, such as an API key. */
+  readonly headers?: Readonly<Record<string, string>>;
+  /** In place of the global `fetch`, for a proxy or Tor. */
+  readonly fetch?: (url: string, init: RequestInit) => Promise<Response>;
+}
+
+export interface HttpRequest {
+  /** Appended to the URL's path. */
+  readonly path?: string;
+  /** Makes the request a POST. It may be sent more than once. */
+  readonly body?: string;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly maxBytes: number;
+  readonly signal?: AbortSignal | undefined;
+  /** Marks a 429 or 5xx that is the server's real answer, and so is not retried. */
+  readonly isAnswer?: (reply: HttpReply) => boolean;
+}
+
+export interface HttpReply {
+  readonly status: number;
+  readonly text: string;
+}
+
+export const HTTP_OPTION_NAMES = ['url', 'timeoutMs', 'retries', 'headers', 'fetch'] as const;
+
+const MAX_TIMER_MS = 2 ** 31 - 1;
+const MAX_RETRY_AFTER_MS = 60_000;
+/** Failures that a moment's wait does not cure. */
+const LASTING_FAILURE = /^(ECONNREFUSED|ENOTFOUND)$|CERT|SSL|TLS/;
+
+/** For values that may hold a secret, which `invalidArgument` would quote. */
+export function invalidSecret(argument: string, expected: string): SatchelError {
+  return new SatchelError('INVALID_ARGUMENT', `${argument} must be ${expected}.`, { argument });
+}
+
+function parseUrl(text: string): { url: URL; login: string | undefined } {
+  try {
+    const url = new URL(text);
+    const login = url.username || url.password ? decodeURIComponent(`${url.username}:${url.password}`) : undefined;
+    if (url.protocol === 'http:' || url.protocol === 'https:') return { url, login };
+  } catch {
+    // The parser's own error quotes the URL.
+  }
+  throw invalidSecret('url', 'an http:// or https:// URL, with special characters in a password percent-encoded');
+}
+
+function checkHeaders(headers: HttpOptions['headers']): Record<string, string> {
+  const checked: Record<string, string> = {};
+  try {
+    new Headers(headers).forEach((value, name) => {
+      checked[name] = value;
+    });
+  } catch {
+    throw invalidSecret('headers', 'an object of header names and one-line values');
+  }
+  return checked;
+}
+
+/** A system error's code, such as ECONNRESET. Its message is left behind, since it can quote the URL. */
+function failureCode(error: unknown): string | undefined {
+  const failure = error as { code?: unknown; cause?: { code?: unknown } } | undefined;
+  const code = failure?.cause?.code ?? failure?.code;
+  return typeof code === 'string' && /^[A-Z][A-Z\d_]{1,59}$/.test(code) ? code : undefined;
+}
+
+async function readCapped(response: Response, maxBytes: number): Promise<string | undefined> {
+  if (Number(response.headers.get('content-length')) > maxBytes) return undefined;
+  // React Native's fetch has no streams.
+  if (!response.body?.getReader) return response.text().then((text) => (text.length > maxBytes ? undefined : text));
+  const reader = response.body.getReader();
+  const decoder = new TextDecoder();
+  let text = '';
+  let size = 0;
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    size += chunk.value.length;
+    if (size > maxBytes) return undefined;
+    text += decoder.decode(chunk.value, { stream: true });
+  }
+  return text + decoder.decode();
+}
+
+/** Requests to one server, bounded in time and size, retried with back-off, and with errors that hold no credentials. */
+export class HttpClient {
+  /** The server's name in messages. The path and query are left out, since they can hold an API key. */
+  readonly origin: string;
+  readonly timeoutMs: number;
+  readonly #url: URL;
+  readonly #retries: number;
+  readonly #headers: Record<string, string>;
+  readonly #fetch: NonNullable<HttpOptions['fetch']>;
+  readonly #secrets = new Set<string>();
+
+  constructor(options: HttpOptions) {
+    const { url, login } = parseUrl(options.url);
+    const { timeoutMs = 60_000, retries = 5, fetch = (target, init) => globalThis.fetch(target, init) } = options;
+    if (typeof fetch !== 'function') throw invalidArgument('fetch', 'a function', fetch);
+    this.origin = url.origin;
+    this.timeoutMs = checkInteger('timeoutMs', timeoutMs, 1, MAX_TIMER_MS);
+    this.#url = url;
+    this.#retries = checkInteger('retries', retries, 0, 100);
+    this.#headers = checkHeaders(options.headers);
+    this.#fetch = fetch;
+    const keyLike = [...Object.values(this.#headers), url.pathname, url.search].flatMap((text) =>
+      text.split(/[\s/?&=]/),
+    );
+    for (const word of keyLike) if (word.length >= 8) this.#secrets.add(word);
+    if (login) this.logIn(login);
+  }
+
+  get hasLogin(): boolean {
+    return 'authorization' in this.#headers;
+  }
+
+  /** Sends `user:password` as Basic credentials from now on. */
+  logIn(login: string): void {
+    const token = base64.encode(utf8ToBytes(login));
+    this.#headers.authorization = `Basic ${token}`;
+    this.#secrets.add(token).add(login.slice(login.indexOf(':') + 1) || login);
+  }
+
+  /** The server's own words, fit for an error: a server may echo the credentials that it was sent. */
+  redact(text: string): string {
+    return tidy([...this.#secrets].reduce((shown, secret) => shown.replaceAll(secret, '[hidden]'), text));
+  }
+
+  /** The error for a reply whose status the caller has no use for. */
+  refusal({ status, text }: HttpReply): SatchelError {
+    if (status === 401 || status === 403) {
+      return new SatchelError('SOURCE_UNAUTHORIZED', `${this.origin} refused the credentials (HTTP ${status}).`);
+    }
+    const reason = this.redact(text);
+    return new SatchelError(
+      'SOURCE_REFUSED',
+      `${this.origin} answered HTTP ${status}: ${reason || 'no reason given'}`,
+      {
+        reason,
+        status,
+      },
+    );
+  }
+
+  /** Resolves with any reply but a 429 or 5xx. Redirects are not followed, so credentials reach no other server. */
+  async send(request: HttpRequest): Promise<HttpReply> {
+    for (let attempt = 0; ; attempt++) {
+      const isLast = attempt === this.#retries;
+      const outcome = await this.#sendOnce(request);
+      let pause = backOffMs(attempt);
+      if ('failure' in outcome) {
+        if (isLast || LASTING_FAILURE.test(outcome.failure))
+          throw this.#unreachable(`cannot be reached (${outcome.failure})`);
+      } else {
+        const { reply, retryAfterMs } = outcome;
+        const { status } = reply;
+        if ((status !== 429 && status < 500) || request.isAnswer?.(reply)) return reply;
+        if (isLast) throw this.#unreachable(`is busy or failing (HTTP ${status})`, { status });
+        pause = Math.max(pause, Math.min(retryAfterMs || 0, MAX_RETRY_AFTER_MS));
+      }
+      await sleep(pause, request.signal);
+    }
+  }
+
+  async #sendOnce(request: HttpRequest): Promise<{ reply: HttpReply; retryAfterMs: number } | { failure: string }> {
+    const { signal, maxBytes } = request;
+    throwIfAborted(signal);
+    const controller = new AbortController();
+    const stop = (): void => controller.abort();
+    // An injected fetch may ignore its signal, so the wait is ended from outside too.
+    const stopped = new Promise<never>((_, reject) => controller.signal.addEventListener('abort', reject));
+    const timer = setTimeout(stop, this.timeoutMs);
+    signal?.addEventListener('abort', stop);
+    let response: Response;
+    let text: string | undefined;
+    try {
+      response = await Promise.race([stopped, this.#start(request, controller.signal)]);
+      text = await Promise.race([stopped, readCapped(response, maxBytes)]);
+    } catch (error) {
+      throwIfAborted(signal);
+      if (controller.signal.aborted) throw this.#unreachable(`did not answer within ${groupDigits(this.timeoutMs)} ms`);
+      return { failure: failureCode(error) ?? 'the connection failed' };
+    } finally {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', stop);
+    }
+    if (text === undefined) {
+      stop();
+      throw badReply(`it is over the limit of ${groupDigits(maxBytes)} bytes`);
+    }
+    return {
+      reply: { status: response.status, text },
+      retryAfterMs: 1000 * Number(response.headers.get('retry-after')),
+    };
+  }
+
+  async #start({ path, body, headers }: HttpRequest, signal: AbortSignal): Promise<Response> {
+    const { pathname, search } = this.#url;
+    const target = this.origin + (path ? pathname.replace(/\/$/, '') + path : pathname) + search;
+    // Browsers refuse a fetch that is called as another object's method.
+    const fetch = this.#fetch;
+    return fetch(target, {
+      ...(body !== undefined && { method: 'POST', body }),
+      headers: { ...headers, ...this.#headers },
+      redirect: 'manual',
+      signal,
+    });
+  }
+
+  #unreachable(problem: string, details: { status?: number } = {}): SatchelError {
+    return new SatchelError('SOURCE_UNREACHABLE', `${this.origin} ${problem}.`, details);
+  }
+}

@@ -1,0 +1,1 @@
+export { type BitcoindOptions, BitcoindSource } from '@satchel/sources/bitcoind';
