@@ -1,6 +1,7 @@
 export * from './address.ts';
 export * from './amount.ts';
 export * from './block.ts';
+export * from './block-filter.ts';
 export * from './block-header.ts';
 export * from './crypto/backend.ts';
 export * from './crypto/hash.ts';
