@@ -1,4 +1,4 @@
 export { type BlockEntry, ChainChangeSet } from './changeset.ts';
-export { CheckPoint } from './checkpoint.ts';
+export { CheckPoint, checkCheckPoint } from './checkpoint.ts';
 export type { ChainBlock } from './known-block.ts';
 export { LocalChain } from './local-chain.ts';

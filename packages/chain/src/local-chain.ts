@@ -123,10 +123,13 @@ export class LocalChain {
 
   /** Removes a block and all above it. A block that is not in the chain changes nothing. */
   disconnectFrom(block: BlockId): ChainChangeSet {
-    const [height, known] = checkBlock(block);
-    if (hashAt(this.#tree, height) !== hashOf(known)) return this.#change(this.#tree);
-    if (height === 0) throw invalidArgument('height', 'above 0, since genesis cannot be disconnected', height);
-    return this.#change(without(this.#tree, height));
+    return this.#change(this.#treeBelow(block));
+  }
+
+  /** @internal `disconnectFrom` and then `applyUpdate`, as one change that happens whole or not at all. */
+  disconnectAndUpdate(disconnect: BlockId | undefined, update: CheckPoint | undefined): ChainChangeSet {
+    const kept = disconnect === undefined ? this.#tree : this.#treeBelow(disconnect);
+    return update === undefined ? this.#change(kept) : this.#connect(checkCheckPoint('update', update).tree, kept);
   }
 
   /** Takes in the entries that are later than those held, and returns them. */
@@ -149,9 +152,9 @@ export class LocalChain {
 
   /**
    * @internal Catches up with other writers of a store. `base` is the stored tip that we last knew, and `theirs`
-   * what was appended since. Our changesets since `base` are void: the one returned takes their place.
+   * what was appended since. Our changesets since `base` are void: `changes` takes their place.
    */
-  rebase(base: CheckPoint, theirs: ChainChangeSet): ChainChangeSet {
+  rebase(base: CheckPoint, theirs: ChainChangeSet): { storedTip: CheckPoint; changes: ChainChangeSet } {
     const ours = this.#tree;
     const appended = checkEntries(theirs);
     const stored = withEntries(base.tree, appended);
@@ -161,7 +164,7 @@ export class LocalChain {
     if (appended.size > 0) this.#adopt(stored, appended);
     const blocks = entriesBetween(stored, next, this.#counter + 1);
     this.#record(next, blocks);
-    return { blocks };
+    return { storedTip: CheckPoint.tipOf(stored), changes: { blocks } };
   }
 
   /** Goes back to the stored chain, keeping no counter that would outrank the other writers' next entries. */
@@ -178,8 +181,15 @@ export class LocalChain {
     this.#record(stored, new Map([...entries, ...entriesBetween(this.#tree, stored, counter), ...appended]));
   }
 
-  #connect(update: HeightTree): ChainChangeSet {
-    const next = connect(this.#tree, update);
+  #treeBelow(block: BlockId): HeightTree {
+    const [height, known] = checkBlock(block);
+    if (hashAt(this.#tree, height) !== hashOf(known)) return this.#tree;
+    if (height === 0) throw invalidArgument('height', 'above 0, since genesis cannot be disconnected', height);
+    return without(this.#tree, height);
+  }
+
+  #connect(update: HeightTree, base: HeightTree = this.#tree): ChainChangeSet {
+    const next = connect(base, update);
     if (typeof next === 'number') throw cannotConnect(next);
     return this.#change(next);
   }

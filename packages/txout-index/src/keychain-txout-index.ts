@@ -186,12 +186,17 @@ export class KeychainTxOutIndex extends OutputIndex<OwnedOutput> {
     const last = Math.min(checkInteger('to', to), state.lastPaid);
     const outputs: OwnedOutput[] = [];
     for (let index = checkInteger('from', from); index <= last; index++) {
-      const paying = state.scripts.at(index).flatMap((script) => this.ledger.watchOf(script)?.outputs ?? []);
+      const paying = state.scripts.at(index).flatMap((script) => this.outputsTo(script));
       for (const output of inOutpointOrder(paying)) {
         if (output.keychain === keychain && output.index === index) outputs.push(output);
       }
     }
     return outputs;
+  }
+
+  /** @internal The outputs that pay a script, in no particular order. */
+  outputsTo(script: Uint8Array): readonly OwnedOutput[] {
+    return this.ledger.watchOf(script)?.outputs ?? [];
   }
 
   #keychain(name: string): Keychain {

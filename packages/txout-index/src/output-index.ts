@@ -36,6 +36,16 @@ export abstract class OutputIndex<Output extends MatchedOutput> {
     return this.ledger.outputAt(txid, vout);
   }
 
+  /** @internal `ownedOutputs` without its check, for hot paths. */
+  outputsOf(txid: string): readonly Output[] {
+    return this.ledger.outputsOf(txid);
+  }
+
+  /** @internal `ownedOutput` without its check, for hot paths. */
+  outputAt(txid: string, vout: number): Output | undefined {
+    return this.ledger.outputAt(txid, vout);
+  }
+
   /** Whether any output pays a watched script. The transaction need not have been scanned. */
   paysUs(tx: Transaction): boolean {
     this.#isPaid = false;

@@ -9,6 +9,7 @@ export interface OwnedOutput extends MatchedOutput {
   readonly index: number;
 }
 
+type Place = [keychain: Keychain, index: number];
 type KeychainWatch = Watch<Keychain, number, OwnedOutput>;
 
 const NO_CHANGES: IndexChangeSet = /* @__PURE__ */ IndexChangeSet.empty();
@@ -21,7 +22,7 @@ export class Watchlist {
   readonly #lookahead: number;
   readonly #onOutput: ((output: OwnedOutput) => void) | undefined;
   /** For a script that several keychains derive, the places other than its owner's. */
-  readonly #overlaps = new Map<KeychainWatch, [keychain: Keychain, index: number][]>();
+  readonly #overlaps = new Map<KeychainWatch, Place[]>();
   /** Outputs to announce once the index has settled. */
   #news: OwnedOutput[] = [];
 
@@ -34,7 +35,8 @@ export class Watchlist {
       const { script, holder, index } = watch;
       const output = { txid, vout, amount, script, keychain: holder.name, index };
       holder.notePayment(index);
-      for (const [keychain, other] of this.#overlaps.get(watch) ?? []) keychain.notePayment(other);
+      const others = this.#overlaps.size > 0 ? this.#overlaps.get(watch) : undefined;
+      if (others) for (const [keychain, other] of others) keychain.notePayment(other);
       this.#news.push(output);
       return output;
     });
@@ -66,24 +68,22 @@ export class Watchlist {
 
   /** Reveals indexes. Their addresses are about to be handed out, so what is watched for them must be right. */
   reveal(keychain: Keychain, last: number): IndexChangeSet {
+    let hasRepaired = false;
     const end = Math.min(last + 1, keychain.scripts.count);
-    for (let index = keychain.lastRevealed + 1; index < end; index++) {
+    for (let index = Math.min(keychain.lastRevealed + 1, last); index < end; index++) {
       const wrong = keychain.scripts.verify(index);
       if (!wrong) continue;
-      for (const script of wrong) {
-        const watch = this.ledger.watchOf(script);
-        if (watch?.holder === keychain && watch.index === index) this.#release(watch);
-        else if (watch) this.#leave(watch, keychain, index);
-      }
+      hasRepaired = true;
+      for (const script of wrong) this.#disown(script, keychain, index);
       for (const script of keychain.scripts.at(index)) this.#watch(script, keychain, index);
     }
     keychain.lastRevealed = Math.max(keychain.lastRevealed, last);
-    return this.settle();
+    return this.settle(hasRepaired);
   }
 
   /** Follows up on a change and returns its changeset. Scripts derived earlier go along with the first that has news. */
-  settle(): IndexChangeSet {
-    const hasNews = this.#extend() || this.#ordered.some(hasUnsavedReveal);
+  settle(hasRepaired = false): IndexChangeSet {
+    const hasNews = this.#extend() || hasRepaired || this.#ordered.some(hasUnsavedReveal);
     const changes = hasNews ? this.#takeChanges() : NO_CHANGES;
     if (this.#news.length > 0) {
       const news = this.#news;
@@ -130,21 +130,14 @@ export class Watchlist {
     for (const output of watch.outputs) this.#news.push(Object.assign(output, { keychain: keychain.name, index }));
   }
 
-  /** Takes an unpaid script from an owner that had it only by a damaged cache. */
-  #release(watch: KeychainWatch): void {
-    if (watch.outputs.length > 0) return;
-    const others = this.#overlaps.get(watch) ?? [];
+  /** Takes a script from an index that had it only by a damaged cache. One that was paid goes at the next load. */
+  #disown(script: Uint8Array, keychain: Keychain, index: number): void {
+    const watch = this.ledger.watchOf(script);
+    if (!watch || watch.outputs.length > 0) return;
+    const places: Place[] = [[watch.holder, watch.index], ...(this.#overlaps.get(watch) ?? [])];
     this.#overlaps.delete(watch);
     this.ledger.unwatch(watch);
-    for (const [keychain, index] of others) this.#watch(watch.script, keychain, index);
-  }
-
-  #leave(watch: KeychainWatch, keychain: Keychain, index: number): void {
-    const others = this.#overlaps.get(watch) ?? [];
-    this.#overlaps.set(
-      watch,
-      others.filter((place) => place[0] !== keychain || place[1] !== index),
-    );
+    for (const place of places) if (place[0] !== keychain || place[1] !== index) this.#watch(script, ...place);
   }
 
   #takeChanges(): IndexChangeSet {
