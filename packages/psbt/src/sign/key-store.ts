@@ -23,6 +23,8 @@ export function musigUnsupported(): SatchelError {
 /** A software signer's private keys. */
 export class KeyStore {
   readonly #holders: Holder[] = [];
+  /** Descriptors that were given as text, which nobody else could wipe. */
+  readonly #parsed: Descriptor[] = [];
   /** The scripts of descriptors without `*`, by their hex. */
   readonly #fixedScripts = new Map<string, Expansion>();
   /** The keys that need no path to be found, compressed or not and x-only. */
@@ -64,6 +66,7 @@ export class KeyStore {
 
   wipe(): void {
     for (const { keyring } of this.#holders.splice(0)) keyring.wipe();
+    for (const descriptor of this.#parsed.splice(0)) descriptor.wipe();
   }
 
   #add(secret: SignerSecret): void {
@@ -72,7 +75,9 @@ export class KeyStore {
     } else if (typeof secret !== 'string') {
       throw invalidArgument('A secret', 'a Descriptor, or the text of a descriptor, WIF key or xprv', typeof secret);
     } else if (secret.includes('(')) {
-      this.#addDescriptor(Descriptor.parse(secret));
+      const descriptor = Descriptor.parse(secret);
+      this.#parsed.push(descriptor);
+      this.#addDescriptor(descriptor);
     } else {
       const keyring = keyringOfKey(secret);
       this.#holders.push({ keyring });
@@ -92,7 +97,7 @@ export class KeyStore {
       throw new SatchelError('INVALID_ARGUMENT', message, { argument: 'secret' });
     }
     const branches = descriptor.split();
-    // A key that is used in two multisigs must not be talked into signing for one as if it were the other's cosigner.
+    // One xpub often serves in several multisigs. A PSBT for one of them must not be able to spend from another.
     const hasCosigners = branches[0]!.expand(0).keys.length > 1;
     this.#holders.push({ keyring, policy: hasCosigners ? branches : undefined });
     if (!descriptor.isRanged) for (const branch of branches) this.#addFixedScripts(branch);
