@@ -102,9 +102,12 @@ export class KeychainScripts {
   }
 
   #passesSpotChecks(cache: ScriptCache): boolean {
-    const fresh: number[] = [];
-    for (const [index, scripts] of cache) if (index >= this.count && scripts.length > 0) fresh.push(index);
-    const sorted = Uint32Array.from(fresh).sort();
+    const fresh = new Uint32Array(cache.size);
+    let length = 0;
+    cache.forEach((scripts, index) => {
+      if (index >= this.count && scripts.length > 0) fresh[length++] = index;
+    });
+    const sorted = fresh.subarray(0, length).sort();
     const spots = Math.min(SPOT_CHECKS, sorted.length);
     for (let spot = 0; spot < spots; spot++) {
       const index = sorted[Math.floor((spot * (sorted.length - 1)) / Math.max(spots - 1, 1))]!;

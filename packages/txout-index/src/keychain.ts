@@ -95,10 +95,10 @@ export function createKeychains(descriptors: Readonly<Record<string, Descriptor 
   const keychains = new Map<string, Keychain>();
   const firstScripts = new Map<Keychain, readonly Uint8Array[]>();
   for (const [name, given] of entries) {
-    const argument = `The descriptor of keychain ${quote(name)}`;
-    const descriptor = Descriptor.from(given, argument);
+    const descriptor = Descriptor.from(given);
     if (descriptor.isMultipath) {
-      throw new SatchelError('INVALID_ARGUMENT', `${argument} has several paths; split() it first.`, { argument });
+      const message = `The descriptor of keychain ${quote(name)} has several paths; split() it first.`;
+      throw new SatchelError('INVALID_ARGUMENT', message, { argument: 'keychains' });
     }
     const keychain = new Keychain(name, keychains.size, descriptor.toPublic());
     // By script rather than by text, which differs with origins and spelling.

@@ -10,7 +10,7 @@ import {
   writeOutput,
 } from '@satchel/primitives';
 import { countBefore } from './bisect.ts';
-import { hashScript, ScriptTable, type TableEntry } from './script-table.ts';
+import { hashScript, ScriptTable } from './script-table.ts';
 import { type OutputLocation, UnmatchedOutputs } from './unmatched-outputs.ts';
 
 /** An output that pays a watched script. */
@@ -20,7 +20,8 @@ export interface MatchedOutput extends TxOut {
 }
 
 /** A watched script, who it belongs to, and the outputs that pay it. */
-export interface Watch<Holder, Index, Output> extends TableEntry<Watch<Holder, Index, Output>> {
+export interface Watch<Holder, Index, Output> {
+  readonly script: Uint8Array;
   holder: Holder;
   index: Index;
   outputs: readonly Output[];
@@ -28,10 +29,14 @@ export interface Watch<Holder, Index, Output> extends TableEntry<Watch<Holder, I
 
 const NONE: readonly never[] = /* @__PURE__ */ Object.freeze([]);
 
-/** Most lists stay at one item, and pushing onto an empty array would reserve room for seventeen. */
-function appended<Item>(list: readonly Item[], item: Item): readonly Item[] {
-  if (list.length === 0) return [item];
-  (list as Item[]).push(item);
+/**
+ * A list with the one item of `single` put in. Most lists stay at one item, so they are `single` itself, which a
+ * script and a transaction share. Longer ones are changed in place.
+ */
+function withItem<Item>(list: readonly Item[], position: number, single: readonly Item[]): readonly Item[] {
+  if (list.length === 0) return single;
+  if (list.length === 1) return position === 0 ? [single[0]!, list[0]!] : [list[0]!, single[0]!];
+  (list as Item[]).splice(position, 0, single[0]!);
   return list;
 }
 
@@ -52,6 +57,9 @@ export class Ledger<Holder, Index, Output extends MatchedOutput> {
   readonly #outputs = new Map<string, readonly Output[]>();
   /** The outputs scanned of each transaction that has not been seen whole. */
   readonly #lone = new Map<string, Set<number>>();
+  /** The transaction being scanned, and its matched outputs so far. */
+  #txid = '';
+  #found: readonly Output[] = NONE;
   readonly #match: (watch: Watch<Holder, Index, Output>, txid: string, vout: number, amount: bigint) => Output;
 
   /** `match` is called once for each output that pays a watched script, and makes the object to keep for it. */
@@ -68,20 +76,22 @@ export class Ledger<Holder, Index, Output extends MatchedOutput> {
     const hash = hashScript(script, 0, script.length);
     const held = this.#watches.find(hash, script, 0, script.length);
     if (held) return held;
-    const watch: Watch<Holder, Index, Output> = { script, collision: undefined, holder, index, outputs: NONE };
+    const watch: Watch<Holder, Index, Output> = { script, holder, index, outputs: NONE };
     this.#watches.add(hash, watch);
     for (const location of this.#unmatched.candidates(hash) ?? NONE) {
+      const { txid, vout, amountAt } = location;
       // Only a lone output starts its bytes, and its whole transaction has the last word.
-      if (location.amountAt === 0 && !this.#lone.has(location.txid)) continue;
+      if (amountAt === 0 && !this.#lone.has(txid)) continue;
       const output = decode(location);
-      if (equalBytes(output.script, script)) this.#keep(watch, location.txid, location.vout, output.amount);
+      if (!equalBytes(output.script, script)) continue;
+      this.#outputs.set(txid, this.#keep(this.outputsOf(txid), watch, txid, vout, output.amount));
     }
     return watch;
   }
 
   /** Only for a script that nothing pays. */
   unwatch(watch: Watch<Holder, Index, Output>): void {
-    this.#watches.delete(hashScript(watch.script, 0, watch.script.length), watch);
+    this.#watches.delete(hashScript(watch.script, 0, watch.script.length), watch.script);
   }
 
   outputsOf(txid: string): readonly Output[] {
@@ -96,54 +106,58 @@ export class Ledger<Holder, Index, Output extends MatchedOutput> {
 
   scanTx(tx: Transaction): void {
     const { txid } = tx;
-    const hadLone = this.#lone.delete(txid);
-    if (hadLone) this.#dropRefuted(tx);
-    else if (this.#outputs.has(txid)) return;
-    else this.#outputs.set(txid, NONE);
-    tx.forEachOutput((bytes, start, end, vout, amountAt) => {
-      if (!hadLone || !this.outputAt(txid, vout)) this.#scan(txid, vout, bytes, amountAt, start, end);
-    });
+    const known = this.#outputs.get(txid);
+    if (known && !this.#lone.delete(txid)) return;
+    this.#txid = txid;
+    this.#found = known ? this.#upheld(known, tx) : NONE;
+    tx.forEachOutput(this.#scan);
+    this.#outputs.set(txid, this.#found);
   }
 
   /** An outpoint that was scanned before, alone or in its transaction, stays as it is. */
   scanTxOut(txid: string, vout: number, output: TxOut): void {
-    if (!this.#outputs.has(txid)) {
-      this.#outputs.set(txid, NONE);
-      this.#lone.set(txid, new Set());
-    }
+    if (!this.#outputs.has(txid)) this.#lone.set(txid, new Set());
     const scanned = this.#lone.get(txid);
     if (!scanned || scanned.has(vout)) return;
     scanned.add(vout);
     const bytes = writeOutput(new ByteWriter(), output).finish();
-    this.#scan(txid, vout, bytes, 0, bytes.length - output.script.length, bytes.length);
+    this.#txid = txid;
+    this.#found = this.outputsOf(txid);
+    this.#scan(bytes, bytes.length - output.script.length, bytes.length, vout, 0);
+    this.#outputs.set(txid, this.#found);
   }
 
-  #scan(txid: string, vout: number, bytes: Uint8Array, amountAt: number, start: number, end: number): void {
+  /** One function for all scans: opening a wallet scans every transaction. */
+  readonly #scan = (bytes: Uint8Array, start: number, end: number, vout: number, amountAt: number): void => {
     const hash = hashScript(bytes, start, end);
     const watch = this.#watches.find(hash, bytes, start, end);
-    if (watch) this.#keep(watch, txid, vout, i64At(bytes, amountAt));
-    else this.#unmatched.add(hash, txid, vout, bytes, amountAt);
-  }
+    if (watch) this.#found = this.#keep(this.#found, watch, this.#txid, vout, i64At(bytes, amountAt));
+    else this.#unmatched.add(hash, this.#txid, vout, bytes, amountAt);
+  };
 
-  #keep(watch: Watch<Holder, Index, Output>, txid: string, vout: number, amount: bigint): void {
-    const output = this.#match(watch, txid, vout, amount);
-    watch.outputs = appended(watch.outputs, output);
-    const siblings = this.outputsOf(txid);
-    const position = positionOf(siblings, vout);
-    if (siblings.length === 1) this.#outputs.set(txid, position ? [siblings[0]!, output] : [output, siblings[0]!]);
-    else if (siblings.length === 0) this.#outputs.set(txid, [output]);
-    else (siblings as Output[]).splice(position, 0, output);
+  /** Adds an output to its script's, and returns its transaction's with it. */
+  #keep(
+    siblings: readonly Output[],
+    watch: Watch<Holder, Index, Output>,
+    txid: string,
+    vout: number,
+    amount: bigint,
+  ): readonly Output[] {
+    const position = siblings.length > 0 ? positionOf(siblings, vout) : 0;
+    if (position < siblings.length && siblings[position]!.vout === vout) return siblings;
+    const single = [this.#match(watch, txid, vout, amount)];
+    watch.outputs = withItem(watch.outputs, watch.outputs.length, single);
+    return withItem(siblings, position, single);
   }
 
   /** Forgets the lone outputs that turn out not to be in their transaction, whose txid proves its contents. */
-  #dropRefuted(tx: Transaction): void {
-    const upheld = this.outputsOf(tx.txid).filter((output) => {
+  #upheld(lone: readonly Output[], tx: Transaction): readonly Output[] {
+    return lone.filter((output) => {
       const real = tx.outputs[output.vout];
       if (real?.amount === output.amount && equalBytes(real.script, output.script)) return true;
       const watch = this.watchOf(output.script)!;
       watch.outputs = watch.outputs.filter((other) => other !== output);
       return false;
     });
-    this.#outputs.set(tx.txid, upheld);
   }
 }

@@ -5,7 +5,7 @@ export function hashScript(bytes: Uint8Array, start: number, end: number): numbe
   return (hash ^ (hash >>> 15)) & 0x3fff_ffff;
 }
 
-export function isScriptAt(script: Uint8Array, bytes: Uint8Array, start: number, end: number): boolean {
+function isScriptAt(script: Uint8Array, bytes: Uint8Array, start: number, end: number): boolean {
   if (script.length !== end - start) return false;
   for (let i = 0; i < script.length; i++) {
     if (script[i] !== bytes[start + i]) return false;
@@ -13,34 +13,55 @@ export function isScriptAt(script: Uint8Array, bytes: Uint8Array, start: number,
   return true;
 }
 
-export interface TableEntry<Entry> {
-  readonly script: Uint8Array;
-  /** The next entry whose script has the same hash. */
-  collision: Entry | undefined;
-}
+const DELETED = -1;
 
-/** Entries by script, looked up in place within a transaction's bytes. Callers pass the script's `hashScript`. */
-export class ScriptTable<Entry extends TableEntry<Entry>> {
-  readonly #byHash = new Map<number, Entry>();
+/**
+ * Entries by script, looked up in place within a transaction's bytes. Callers pass the script's `hashScript`.
+ * It probes a flat array, so a stranger's script, which is nearly every script of a block, costs one memory read.
+ */
+export class ScriptTable<Entry extends { readonly script: Uint8Array }> {
+  /** Pairs of a hash and an entry's position plus one, which is 0 in a free pair. At most half are taken. */
+  #slots = new Int32Array(64);
+  readonly #entries: Entry[] = [];
 
   find(hash: number, bytes: Uint8Array, start: number, end: number): Entry | undefined {
-    let entry = this.#byHash.get(hash);
-    while (entry && !isScriptAt(entry.script, bytes, start, end)) entry = entry.collision;
-    return entry;
+    const position = this.#slots[this.#slotOf(hash, bytes, start, end) + 1]!;
+    return position > 0 ? this.#entries[position - 1] : undefined;
   }
 
+  /** Only for a script that is not in the table. */
   add(hash: number, entry: Entry): void {
-    entry.collision = this.#byHash.get(hash);
-    this.#byHash.set(hash, entry);
+    if (4 * this.#entries.length >= this.#slots.length) this.#grow();
+    this.#place(hash, this.#entries.push(entry));
   }
 
-  delete(hash: number, entry: Entry): void {
-    let other = this.#byHash.get(hash);
-    this.#byHash.delete(hash);
-    while (other) {
-      const next = other.collision;
-      if (other !== entry) this.add(hash, other);
-      other = next;
+  delete(hash: number, script: Uint8Array): void {
+    this.#slots[this.#slotOf(hash, script, 0, script.length)] = DELETED;
+  }
+
+  /** The pair that holds a script, or else a free one. */
+  #slotOf(hash: number, bytes: Uint8Array, start: number, end: number): number {
+    const slots = this.#slots;
+    const mask = slots.length - 1;
+    let at = (hash << 1) & mask;
+    for (; slots[at + 1] !== 0; at = (at + 2) & mask) {
+      if (slots[at] === hash && isScriptAt(this.#entries[slots[at + 1]! - 1]!.script, bytes, start, end)) break;
     }
+    return at;
+  }
+
+  #place(hash: number, position: number): void {
+    const slots = this.#slots;
+    const mask = slots.length - 1;
+    let at = (hash << 1) & mask;
+    while (slots[at + 1] !== 0) at = (at + 2) & mask;
+    slots[at] = hash;
+    slots[at + 1] = position;
+  }
+
+  #grow(): void {
+    const old = this.#slots;
+    this.#slots = new Int32Array(2 * old.length);
+    for (let at = 0; at < old.length; at += 2) if (old[at + 1] !== 0) this.#place(old[at]!, old[at + 1]!);
   }
 }

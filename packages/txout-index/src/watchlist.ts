@@ -24,7 +24,7 @@ export class Watchlist {
   /** For a script that several keychains derive, the places other than its owner's. */
   readonly #overlaps = new Map<KeychainWatch, Place[]>();
   /** Outputs to announce once the index has settled. */
-  #news: OwnedOutput[] = [];
+  readonly #news: OwnedOutput[] = [];
 
   constructor(keychains: ReadonlyMap<string, Keychain>, lookahead: number, onOutput?: (output: OwnedOutput) => void) {
     this.keychains = keychains;
@@ -85,11 +85,9 @@ export class Watchlist {
   settle(hasRepaired = false): IndexChangeSet {
     const hasNews = this.#extend() || hasRepaired || this.#ordered.some(hasUnsavedReveal);
     const changes = hasNews ? this.#takeChanges() : NO_CHANGES;
-    if (this.#news.length > 0) {
-      const news = this.#news;
-      this.#news = [];
-      for (const output of news) this.#onOutput?.(output);
-    }
+    // Taken one at a time, so that none is lost or repeated if the listener throws or scans.
+    this.#news.reverse();
+    for (let output = this.#news.pop(); output; output = this.#news.pop()) this.#onOutput?.(output);
     return changes;
   }
 
