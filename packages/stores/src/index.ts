@@ -1,0 +1,2 @@
+export { backupWallet, copyWallet } from './copy.ts';
+export { MemoryStore } from './memory-store.ts';

@@ -1,0 +1,69 @@
+import { SatchelError } from '@satchel/primitives';
+import { type IDBPDatabase, openDB } from 'idb';
+import { corrupt, foreign, messageOf } from '../shared/errors.ts';
+import { checkVersion, pendingSteps } from '../shared/migrations.ts';
+
+export const HEADS = 'satchel_wallets';
+export const RECORDS = 'satchel_records';
+
+/** Step n leads from version n to n + 1, inside the browser's upgrade transaction. A released step never changes. */
+const MIGRATIONS: readonly ((database: IDBPDatabase) => void)[] = [
+  (database): void => {
+    database.createObjectStore(HEADS, { keyPath: 'wallet' });
+    database.createObjectStore(RECORDS, { keyPath: ['wallet', 'revision'] });
+  },
+];
+
+/** Opens the database at whatever version it has. `undefined` if there is none. */
+async function openExisting(name: string): Promise<IDBPDatabase | undefined> {
+  let exists = true;
+  try {
+    return await openDB(name, undefined, {
+      upgrade(_database, _from, _to, transaction): void {
+        // Opening would create it. Aborting leaves nothing behind.
+        exists = false;
+        transaction.done.catch(() => {});
+        transaction.abort();
+      },
+    });
+  } catch (error) {
+    if (exists) throw error;
+    return undefined;
+  }
+}
+
+function checkOurs(place: string, { objectStoreNames, version }: IDBPDatabase): void {
+  if (!objectStoreNames.contains(HEADS) && !objectStoreNames.contains(RECORDS)) {
+    throw foreign(place, 'it belongs to other code. Give the store a database name of its own');
+  }
+  checkVersion(place, version, MIGRATIONS.length);
+}
+
+/** Opens and migrates the database. `undefined` if there is none and none is to be made. */
+export async function openDatabase(place: string, name: string, create: boolean): Promise<IDBPDatabase | undefined> {
+  if (typeof indexedDB === 'undefined') {
+    const message = 'There is no IndexedDB here. On Node, use SqliteStore or JsonFileStore.';
+    throw new SatchelError('STORE_UNAVAILABLE', message);
+  }
+  const existing = await openExisting(name);
+  if (!existing && !create) return undefined;
+  try {
+    if (existing) checkOurs(place, existing);
+  } finally {
+    existing?.close();
+  }
+  return openDB(name, MIGRATIONS.length, {
+    upgrade(database, from): void {
+      for (const step of pendingSteps(place, from, MIGRATIONS)) step(database);
+    },
+  });
+}
+
+export function explainIndexedDbError(place: string, cause: unknown): SatchelError {
+  const name = (cause as { name?: unknown } | undefined)?.name;
+  if (name === 'QuotaExceededError') {
+    return new SatchelError('STORE_FULL', `Cannot write to ${place}: the site's storage quota is used up.`, { cause });
+  }
+  if (name === 'NotFoundError' || name === 'NotReadableError') return corrupt(place, messageOf(cause));
+  return new SatchelError('STORE_UNAVAILABLE', `Cannot use ${place}: ${messageOf(cause)}.`, { cause });
+}

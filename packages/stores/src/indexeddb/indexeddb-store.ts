@@ -1,0 +1,119 @@
+import { checkOptions, invalidArgument, quote } from '@satchel/primitives';
+import { ChangeSet, mergeParts, type Store } from '@satchel/wallet';
+import type { IDBPDatabase, IDBPTransaction } from 'idb';
+import { checkRevision, checkWalletName } from '../shared/arguments.ts';
+import { commonIdentity, type News, storableText } from '../shared/changes.ts';
+import { checkNotBehind, conflict, replaced } from '../shared/errors.ts';
+import { OperationQueue } from '../shared/operation-queue.ts';
+import { explainIndexedDbError, HEADS, openDatabase, RECORDS } from './database.ts';
+import { checkHead, checkRecords, checksumOf, type Head, makeHead, type StoredRecord } from './records.ts';
+
+export interface IndexedDbStoreOptions {
+  /** Which of the database's wallets this is. `'default'` by default. */
+  readonly wallet?: string;
+}
+
+type Transaction = IDBPTransaction<unknown, string[], 'readonly' | 'readwrite'>;
+
+/**
+ * Keeps a wallet in a browser's IndexedDB, where all tabs and workers of the site can share it.
+ *
+ * @example
+ * const wallet = await Wallet.open({ network, descriptor, store: new IndexedDbStore('my-wallet') });
+ */
+export class IndexedDbStore implements Store {
+  readonly #name: string;
+  readonly #place: string;
+  readonly #wallet: string;
+  readonly #queue = new OperationQueue((error) => explainIndexedDbError(this.#place, error));
+  #database: IDBPDatabase | undefined;
+  #seenIdentity: string | undefined;
+
+  /** `name` names a database that only Satchel uses. */
+  constructor(name: string, options: IndexedDbStoreOptions = {}) {
+    if (typeof name !== 'string' || name === '') throw invalidArgument('name', 'the name of a database', name);
+    this.#name = name;
+    this.#place = `the IndexedDB database ${quote(name)}`;
+    this.#wallet = checkWalletName(checkOptions('options', options, ['wallet']).wallet);
+  }
+
+  async read(revision: number): Promise<News> {
+    checkRevision(revision);
+    return this.#queue.run(async () => {
+      const transaction = (await this.#connect(false))?.transaction([HEADS, RECORDS], 'readonly');
+      // A failure also rejects the request that it concerns.
+      transaction?.done.catch(() => {});
+      const head = transaction && (await this.#head(transaction, revision));
+      const last = head?.revision ?? 0;
+      checkNotBehind(this.#place, last, revision);
+      const values =
+        transaction && last > revision ? await transaction.objectStore(RECORDS).getAll(this.#after(revision)) : [];
+      return { changeSet: ChangeSet.mergeAll(checkRecords(this.#place, values, revision, last)), revision: last };
+    });
+  }
+
+  async append(changeSet: ChangeSet, revision: number): Promise<number> {
+    const next = checkRevision(revision) + 1;
+    const changes = storableText(changeSet);
+    const record: StoredRecord = { wallet: this.#wallet, revision: next, changes, checksum: checksumOf(changes) };
+    return this.#queue.run(async () => {
+      const database = await this.#connect(revision === 0);
+      if (!database) throw conflict(0, revision);
+      // Without 'strict', a browser reports a commit before it is on the disk.
+      const transaction = database.transaction([HEADS, RECORDS], 'readwrite', { durability: 'strict' });
+      transaction.done.catch(() => {});
+      const head = await this.#head(transaction, revision);
+      if ((head?.revision ?? 0) !== revision) throw conflict(head?.revision ?? 0, revision);
+      const parts = head ? [ChangeSet.parse(head.identity), changeSet] : [changeSet];
+      const identity = ChangeSet.stringify(mergeParts([commonIdentity(parts)]));
+      await Promise.all([
+        transaction.objectStore(RECORDS).add(record),
+        transaction.objectStore(HEADS).put(makeHead(this.#wallet, next, identity)),
+        transaction.done,
+      ]);
+      this.#noteIdentity(identity);
+      return next;
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#queue.close(() => this.#database?.close());
+  }
+
+  #after(revision: number): IDBKeyRange {
+    return IDBKeyRange.bound([this.#wallet, revision + 1], [this.#wallet, Infinity]);
+  }
+
+  /** `undefined` if there is no such wallet. `revision` is how far the caller believes it has come. */
+  async #head(transaction: Transaction, revision: number): Promise<Head | undefined> {
+    const value: unknown = await transaction.objectStore(HEADS).get(this.#wallet);
+    if (value === undefined && !(await transaction.objectStore(RECORDS).getKey(this.#after(0)))) return undefined;
+    const head = checkHead(this.#place, value);
+    if (revision > 0 && head.identity !== (this.#seenIdentity ?? head.identity)) {
+      throw replaced(this.#place, 'it holds another wallet than before');
+    }
+    this.#noteIdentity(head.identity);
+    return head;
+  }
+
+  /** An identity is final once it has both parts. */
+  #noteIdentity(identity: string): void {
+    if (identity === this.#seenIdentity) return;
+    const { network, descriptors } = ChangeSet.parse(identity);
+    this.#seenIdentity = network && descriptors ? identity : undefined;
+  }
+
+  async #connect(create: boolean): Promise<IDBPDatabase | undefined> {
+    if (this.#database) return this.#database;
+    const database = await openDatabase(this.#place, this.#name, create);
+    // Staying open would block another tab's upgrade or deletion. The next operation sees what became of it.
+    const letGo = (): void => {
+      database?.close();
+      if (this.#database === database) this.#database = undefined;
+    };
+    database?.addEventListener('versionchange', letGo);
+    database?.addEventListener('close', letGo);
+    this.#database = database;
+    return database;
+  }
+}

@@ -1,0 +1,65 @@
+import { bytesToHex, isSatchelError, sha256, utf8ToBytes } from '@satchel/primitives';
+import { ChangeSet } from '@satchel/wallet';
+import * as z from 'zod/mini';
+import { corrupt, messageOf } from '../shared/errors.ts';
+
+/** A wallet's entry in `satchel_wallets`. It tells a lost last record from one that never was. */
+export interface Head {
+  readonly wallet: string;
+  readonly revision: number;
+  /** The text of a changeset that holds only the network and descriptors. */
+  readonly identity: string;
+  readonly checksum: string;
+}
+
+export interface StoredRecord {
+  readonly wallet: string;
+  readonly revision: number;
+  /** A changeset's text. */
+  readonly changes: string;
+  readonly checksum: string;
+}
+
+export function checksumOf(text: string): string {
+  return bytesToHex(sha256(utf8ToBytes(text)).subarray(0, 8));
+}
+
+export function makeHead(wallet: string, revision: number, identity: string): Head {
+  return { wallet, revision, identity, checksum: checksumOf(`${revision}|${identity}`) };
+}
+
+let schemas: { head: z.ZodMiniType<Head>; record: z.ZodMiniType<StoredRecord> } | undefined;
+
+function getSchemas(): NonNullable<typeof schemas> {
+  if (schemas) return schemas;
+  const shared = { wallet: z.string(), revision: z.int(), checksum: z.string() };
+  schemas = {
+    head: z.object({ ...shared, identity: z.string() }),
+    record: z.object({ ...shared, changes: z.string() }),
+  };
+  return schemas;
+}
+
+export function checkHead(place: string, value: unknown): Head {
+  const head = getSchemas().head.safeParse(value).data;
+  if (head && head.checksum === makeHead(head.wallet, head.revision, head.identity).checksum) return head;
+  throw corrupt(place, "the wallet's entry in satchel_wallets is missing or was altered");
+}
+
+/** The changes in `values`, which must be exactly the records from `after` + 1 to `last`. */
+export function checkRecords(place: string, values: readonly unknown[], after: number, last: number): ChangeSet[] {
+  if (values.length !== last - after) {
+    throw corrupt(place, `it gave ${values.length} records where ${last - after} were written`);
+  }
+  return values.map((value, at) => {
+    const [record, revision] = [getSchemas().record.safeParse(value).data, after + at + 1];
+    if (record?.revision !== revision || record.checksum !== checksumOf(record.changes)) {
+      throw corrupt(place, `record ${revision} is missing or was altered`);
+    }
+    try {
+      return ChangeSet.parse(record.changes);
+    } catch (error) {
+      throw isSatchelError(error, 'UNSUPPORTED_VERSION') ? error : corrupt(place, messageOf(error));
+    }
+  });
+}

@@ -1,0 +1,1 @@
+export { JsonFileStore, type JsonFileStoreOptions, type RecoveredWallet } from './json-file-store.ts';

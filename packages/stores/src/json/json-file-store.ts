@@ -1,0 +1,87 @@
+import { readFileSync } from 'node:fs';
+import { checkOptions, isSatchelError, SatchelError } from '@satchel/primitives';
+import { ChangeSet, type Store } from '@satchel/wallet';
+import { checkRevision, checkTimeout } from '../shared/arguments.ts';
+import { type News, storableText } from '../shared/changes.ts';
+import { corrupt } from '../shared/errors.ts';
+import { checkPath, explainFileError, quotePath, statWalletFile } from '../shared/files.ts';
+import { OperationQueue } from '../shared/operation-queue.ts';
+import { retry } from '../shared/retry.ts';
+import { salvage } from './read-document.ts';
+import { WalletFile } from './wallet-file.ts';
+
+export interface JsonFileStoreOptions {
+  /** How long to wait for another writer. 30,000 by default. */
+  readonly timeoutMs?: number;
+}
+
+/** What is left of a wallet in a damaged file. */
+export interface RecoveredWallet {
+  /** The merge of the records before the damage. `Wallet.fromChangeSet` puts it in a new store. */
+  readonly changeSet: ChangeSet;
+  readonly recovered: number;
+  /** How many acknowledged records are lost, or `undefined` if the file no longer tells. */
+  readonly lost: number | undefined;
+}
+
+const placeOf = (path: string): string => `the wallet file ${quotePath(path)}`;
+
+/**
+ * Keeps a wallet in one JSON file, to which each write adds a line.
+ *
+ * @example
+ * const wallet = await Wallet.open({ network, descriptor, store: new JsonFileStore('wallet.json') });
+ */
+export class JsonFileStore implements Store {
+  readonly #place: string;
+  readonly #file: WalletFile;
+  readonly #timeoutMs: number;
+  readonly #queue = new OperationQueue((error) => explainFileError(this.#place, error, false));
+
+  constructor(path: string | URL, options: JsonFileStoreOptions = {}) {
+    const absolute = checkPath(path);
+    this.#timeoutMs = checkTimeout(checkOptions('options', options, ['timeoutMs']).timeoutMs);
+    this.#place = placeOf(absolute);
+    this.#file = new WalletFile(this.#place, absolute);
+  }
+
+  /** Reads a damaged file up to the damage, without changing it. Lost records may have handed out addresses. */
+  static async recover(path: string | URL): Promise<RecoveredWallet> {
+    const absolute = checkPath(path);
+    const place = placeOf(absolute);
+    try {
+      if (!statWalletFile(place, absolute)) throw new SatchelError('WALLET_NOT_FOUND', `Cannot find ${place}.`);
+      const { records, written } = salvage(place, readFileSync(absolute));
+      if (records.length === 0) throw corrupt(place, 'not even its first record is intact');
+      return {
+        changeSet: ChangeSet.mergeAll(records.map(({ changeSet }) => changeSet)),
+        recovered: records.length,
+        lost: written === undefined ? undefined : Math.max(written - records.length, 0),
+      };
+    } catch (error) {
+      throw isSatchelError(error) ? error : explainFileError(place, error, false);
+    }
+  }
+
+  async read(revision: number): Promise<News> {
+    checkRevision(revision);
+    return this.#queue.run(() => this.#file.read(revision));
+  }
+
+  async append(changeSet: ChangeSet, revision: number): Promise<number> {
+    checkRevision(revision);
+    const changes = storableText(changeSet);
+    const isBusy = (error: unknown): boolean => isSatchelError(error, 'STORE_BUSY');
+    return this.#queue.run(async () => {
+      try {
+        return await retry(this.#timeoutMs, isBusy, () => this.#file.append(changeSet, changes, revision));
+      } catch (error) {
+        throw isSatchelError(error) ? error : explainFileError(this.#place, error, true);
+      }
+    });
+  }
+
+  close(): Promise<void> {
+    return this.#queue.close();
+  }
+}

@@ -1,0 +1,51 @@
+// The file is one JSON document: a header line of fixed width, a line for each record, and the closing brackets.
+// The header says where the acknowledged records end, which tells a torn append from a file that was cut.
+import { crc32 } from 'node:zlib';
+
+export const FORMAT = 'satchel-wallet';
+export const FILE_VERSION = 1;
+export const HEADER_LENGTH = 144;
+export const TRAILER = '\n]}';
+
+/** The file as it stood after one revision. */
+export interface Mark {
+  readonly revision: number;
+  /** Where the revision's record ends, in bytes. */
+  readonly length: number;
+  /** The CRC-32 of all changes up to here. */
+  readonly checksum: number;
+}
+
+export const START: Mark = { revision: 0, length: HEADER_LENGTH, checksum: 0 };
+
+export function checksumText(checksum: number): string {
+  return checksum.toString(16).padStart(8, '0');
+}
+
+export function encodeHeader({ revision, length, checksum }: Mark): string {
+  const fields = JSON.stringify({
+    format: FORMAT,
+    version: FILE_VERSION,
+    revision,
+    length,
+    checksum: checksumText(checksum),
+  });
+  const opening = '"records":[';
+  return `${fields.slice(0, -1)},`.padEnd(HEADER_LENGTH - opening.length) + opening;
+}
+
+/** `undefined` unless the text is exactly as this version writes it. */
+export function decodeHeader(text: string): Mark | undefined {
+  const match = /"revision":(\d{1,15}),"length":(\d{1,15}),"checksum":"([0-9a-f]{8})"/.exec(text);
+  if (!match) return undefined;
+  const mark = { revision: Number(match[1]), length: Number(match[2]), checksum: Number.parseInt(match[3]!, 16) };
+  return encodeHeader(mark) === text ? mark : undefined;
+}
+
+/** The bytes that follow `previous` to record `changes`, a changeset's text, and the mark after them. */
+export function encodeRecord(previous: Mark, changes: string): { bytes: Buffer; mark: Mark } {
+  const [revision, checksum] = [previous.revision + 1, crc32(changes, previous.checksum)];
+  const record = `{"revision":${revision},"checksum":"${checksumText(checksum)}","changes":${changes}}`;
+  const bytes = Buffer.from(`${previous.revision > 0 ? ',' : ''}\n${record}`);
+  return { bytes, mark: { revision, length: previous.length + bytes.length, checksum } };
+}

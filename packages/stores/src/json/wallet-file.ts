@@ -1,0 +1,108 @@
+import { readFileSync, type Stats } from 'node:fs';
+import { ChangeSet } from '@satchel/wallet';
+import { commonIdentity, type Identity, type News } from '../shared/changes.ts';
+import { checkNotBehind, conflict, replaced } from '../shared/errors.ts';
+import { realPath, statWalletFile, withFile } from '../shared/files.ts';
+import { type Mark, START } from './layout.ts';
+import { withLock } from './lock.ts';
+import { readDocument } from './read-document.ts';
+import { readHeader, readLines } from './read-lines.ts';
+import type { StoredRecord } from './records.ts';
+import { appendRecord, writeWholeFile } from './write.ts';
+
+const signatureOf = ({ ino, size, mtimeMs, ctimeMs }: Stats): string => [ino, size, mtimeMs, ctimeMs].join();
+
+/** The file, and what has been read of it: enough to go straight to the news the next time. */
+export class WalletFile {
+  readonly #place: string;
+  readonly #path: string;
+  /** By revision. */
+  #marks: Mark[] = [START];
+  #identity: Identity = {};
+  /** Set while the file is in another layout than ours, as after an editor saved it. */
+  #resavedSignature: string | undefined;
+
+  constructor(place: string, path: string) {
+    this.#place = place;
+    this.#path = path;
+  }
+
+  get #last(): Mark {
+    return this.#marks.at(-1)!;
+  }
+
+  read(revision: number): News {
+    const stats = statWalletFile(this.#place, this.#path);
+    if (!stats) {
+      checkNotBehind(this.#place, 0, revision);
+      return { changeSet: ChangeSet.empty(), revision: 0 };
+    }
+    const isUnchanged = revision === this.#last.revision && signatureOf(stats) === this.#resavedSignature;
+    const records = isUnchanged ? [] : withFile(this.#path, 'r', (file) => this.#catchUp(file, stats, revision));
+    checkNotBehind(this.#place, this.#last.revision, revision);
+    const news = records.filter(({ mark }) => mark.revision > revision).map(({ changeSet }) => changeSet);
+    return { changeSet: ChangeSet.mergeAll(news), revision: this.#last.revision };
+  }
+
+  /** Throws STORE_BUSY rather than wait. `changes` is the changeset's text. */
+  append(added: Identity, changes: string, revision: number): number {
+    // Before the lock as well, so that nothing is made beside a path that will be refused.
+    statWalletFile(this.#place, this.#path);
+    const path = realPath(this.#path);
+    return withLock(path, (checkLock) => {
+      const stats = statWalletFile(this.#place, path);
+      if (!stats) {
+        if (revision > 0) throw conflict(0, revision);
+        return this.#rewrite(path, [changes], commonIdentity([added]), checkLock);
+      }
+      const plan = withFile(path, 'r+', (file) => {
+        const records = this.#catchUp(file, stats, revision);
+        if (this.#last.revision !== revision) throw conflict(this.#last.revision, revision);
+        const identity = commonIdentity([this.#identity, added]);
+        if (this.#resavedSignature !== undefined) return { records, identity };
+        this.#marks.push(appendRecord(file, this.#last, changes, checkLock));
+        this.#identity = identity;
+        return undefined;
+      });
+      if (!plan) return this.#last.revision;
+      const texts = plan.records.map(({ changeSet }) => ChangeSet.stringify(changeSet));
+      return this.#rewrite(path, [...texts, changes], plan.identity, checkLock);
+    });
+  }
+
+  #rewrite(path: string, records: readonly string[], identity: Identity, checkLock: () => void): number {
+    this.#marks = [START, ...writeWholeFile(path, records, checkLock)];
+    this.#identity = identity;
+    this.#resavedSignature = undefined;
+    return this.#last.revision;
+  }
+
+  /** Reads at least the records after `revision`, and all of them if the file is not in our layout. */
+  #catchUp(file: number, stats: Stats, revision: number): StoredRecord[] {
+    const known = this.#marks[revision] ?? this.#last;
+    const header = readHeader(file);
+    const canResume = header && known.revision > 0 && this.#resavedSignature === undefined;
+    const news = canResume ? readLines(file, known, header) : undefined;
+    if (news) {
+      this.#remember(known, news);
+      return news;
+    }
+    const lines = header && readLines(file, START, header);
+    const records = lines ?? readDocument(this.#place, readFileSync(file));
+    const twin = records[known.revision - 1]?.mark;
+    if (twin && twin.checksum !== known.checksum) {
+      throw replaced(this.#place, 'its history differs from the one that was read before');
+    }
+    if (!twin) checkNotBehind(this.#place, records.length, known.revision);
+    this.#remember(START, records);
+    this.#resavedSignature = lines ? undefined : signatureOf(stats);
+    return records;
+  }
+
+  #remember(from: Mark, records: readonly StoredRecord[]): void {
+    const parts = records.map(({ changeSet }) => changeSet);
+    this.#identity = commonIdentity(from.revision === 0 ? parts : [this.#identity, ...parts]);
+    this.#marks.length = from.revision + 1;
+    for (const { mark } of records) this.#marks.push(mark);
+  }
+}

@@ -1,0 +1,62 @@
+import { fsyncSync, ftruncateSync, renameSync, rmSync, writeSync } from 'node:fs';
+import { syncFolderOf, withFile } from '../shared/files.ts';
+import { encodeHeader, encodeRecord, type Mark, START, TRAILER } from './layout.ts';
+
+function writeAt(file: number, position: number, bytes: Buffer): void {
+  for (let done = 0; done < bytes.length; ) done += writeSync(file, bytes, done, bytes.length - done, position + done);
+}
+
+/** Cuts only after writing, so that the file is never shorter than its header says. */
+function writeEnd(file: number, position: number, bytes: Buffer): void {
+  writeAt(file, position, Buffer.concat([bytes, Buffer.from(TRAILER)]));
+  ftruncateSync(file, position + bytes.length + TRAILER.length);
+}
+
+/** The record is made durable first. Updating the header, which lies within one disk sector, then commits it. */
+export function appendRecord(file: number, last: Mark, changes: string, checkLock: () => void): Mark {
+  const { bytes, mark } = encodeRecord(last, changes);
+  checkLock();
+  try {
+    writeEnd(file, last.length, bytes);
+    fsyncSync(file);
+  } catch (error) {
+    try {
+      writeEnd(file, last.length, Buffer.alloc(0));
+    } catch {
+      // Only tidiness is lost: readers ignore whatever follows the last committed record.
+    }
+    throw error;
+  }
+  checkLock();
+  writeAt(file, 0, Buffer.from(encodeHeader(mark)));
+  fsyncSync(file);
+  return mark;
+}
+
+/** Makes or replaces the file in one step, and returns the mark after each record. */
+export function writeWholeFile(path: string, records: readonly string[], checkLock: () => void): Mark[] {
+  const draft = `${path}.satchel-tmp`;
+  const marks: Mark[] = [];
+  try {
+    rmSync(draft, { force: true });
+    withFile(draft, 'wx', (file) => {
+      let last = START;
+      for (const changes of records) {
+        const { bytes, mark } = encodeRecord(last, changes);
+        writeAt(file, last.length, bytes);
+        marks.push(mark);
+        last = mark;
+      }
+      writeAt(file, last.length, Buffer.from(TRAILER));
+      writeAt(file, 0, Buffer.from(encodeHeader(last)));
+      fsyncSync(file);
+    });
+    checkLock();
+    renameSync(draft, path);
+  } catch (error) {
+    rmSync(draft, { force: true });
+    throw error;
+  }
+  syncFolderOf(path);
+  return marks;
+}

@@ -1,0 +1,27 @@
+import { ChangeSet, type Store } from '@satchel/wallet';
+import { checkRevision } from './shared/arguments.ts';
+import { commonIdentity, type Identity, type News, storableText } from './shared/changes.ts';
+import { checkNotBehind, conflict } from './shared/errors.ts';
+
+/** Keeps a wallet for as long as the object lives. Several wallets may share one, as they would a file. */
+export class MemoryStore implements Store {
+  // Text, so that a wallet shares no objects with its store, as with every other store.
+  readonly #records: string[] = [];
+  #identity: Identity = {};
+
+  async read(revision: number): Promise<News> {
+    checkNotBehind('the memory store', this.#records.length, checkRevision(revision));
+    const parts = this.#records.slice(revision).map((text) => ChangeSet.parse(text));
+    return { changeSet: ChangeSet.mergeAll(parts), revision: this.#records.length };
+  }
+
+  async append(changeSet: ChangeSet, revision: number): Promise<number> {
+    const text = storableText(changeSet);
+    if (checkRevision(revision) !== this.#records.length) throw conflict(this.#records.length, revision);
+    this.#identity = commonIdentity([this.#identity, changeSet]);
+    return this.#records.push(text);
+  }
+
+  /** Does nothing, so that a closed wallet can be loaded again. */
+  async close(): Promise<void> {}
+}

@@ -1,0 +1,167 @@
+import { checkOptions, isSatchelError, SatchelError } from '@satchel/primitives';
+import { ChangeSet, type Store } from '@satchel/wallet';
+import { checkRevision, checkTimeout, checkWalletName, hasMethods } from '../shared/arguments.ts';
+import type { News } from '../shared/changes.ts';
+import { checkNotBehind, conflict, messageOf } from '../shared/errors.ts';
+import { pendingSteps } from '../shared/migrations.ts';
+import { OperationQueue } from '../shared/operation-queue.ts';
+import { retry } from '../shared/retry.ts';
+import { checkDescends, type Head, NO_WALLET } from '../sql/head.ts';
+import { MIGRATIONS } from '../sql/schema.ts';
+import { type RowsByTable, rowsToWrite } from '../sql/write-plan.ts';
+import { explainPostgresError, mayPass, outcomeUnknown } from './errors.ts';
+import { createPool, guardPool, type PostgresPool } from './pool.ts';
+import { migrate, schemaVersion } from './schema.ts';
+import { Session } from './session.ts';
+import { WalletTables } from './wallet-tables.ts';
+
+const PLACE = 'the PostgreSQL database';
+
+export interface PostgresStoreOptions {
+  /** Which of the database's wallets this is. `'default'` by default. */
+  readonly wallet?: string;
+  /** How long to wait for a lock, for an answer, and for a lost server to return. 30,000 by default. */
+  readonly timeoutMs?: number;
+}
+
+/** One append, across all the attempts that it takes. */
+interface Write {
+  readonly rows: RowsByTable;
+  readonly revision: number;
+  /** Stored with the new revision, so that a later attempt can recognise it. */
+  readonly token: string;
+  /** A commit was sent, and no answer has told what became of it. */
+  isInDoubt: boolean;
+}
+
+/**
+ * Keeps a wallet in tables of a PostgreSQL database, given by the app's own `pg` pool or by a URL.
+ *
+ * @example
+ * const wallet = await Wallet.open({ network, descriptor, store: new PostgresStore(pool, { wallet: 'hot' }) });
+ */
+export class PostgresStore implements Store {
+  readonly #source: PostgresPool | string;
+  readonly #wallet: string;
+  readonly #timeoutMs: number;
+  readonly #queue = new OperationQueue((error) => explainPostgresError(PLACE, error));
+  #opened: { pool: PostgresPool; release: () => void | Promise<void> } | undefined;
+  #wasReached = false;
+  #hasSchema = false;
+  #seen: Head = NO_WALLET;
+
+  constructor(poolOrUrl: PostgresPool | string, options: PostgresStoreOptions = {}) {
+    const isValid =
+      typeof poolOrUrl === 'string'
+        ? /^postgres(ql)?:\/\//.test(poolOrUrl)
+        : hasMethods(poolOrUrl, ['connect', 'on', 'off']) && typeof poolOrUrl.totalCount === 'number';
+    if (!isValid) {
+      // The value is not quoted, since it may hold a password.
+      const message = 'pool must be a pg.Pool (not a Client) or a URL that starts with postgres://.';
+      throw new SatchelError('INVALID_ARGUMENT', message, { argument: 'pool' });
+    }
+    checkOptions('options', options, ['wallet', 'timeoutMs']);
+    this.#source = poolOrUrl;
+    this.#wallet = checkWalletName(options.wallet);
+    this.#timeoutMs = checkTimeout(options.timeoutMs);
+  }
+
+  async read(revision: number): Promise<News> {
+    checkRevision(revision);
+    return this.#withSession((session) => this.#read(session, revision));
+  }
+
+  async append(changeSet: ChangeSet, revision: number): Promise<number> {
+    checkRevision(revision);
+    const write: Write = { rows: rowsToWrite(changeSet), revision, token: crypto.randomUUID(), isInDoubt: false };
+    try {
+      await this.#withSession((session) => this.#write(session, write));
+      return revision + 1;
+    } catch (error) {
+      if (!write.isInDoubt || isSatchelError(error, 'STORE_FULL')) throw error;
+      throw outcomeUnknown(PLACE, messageOf(error).replace(`Cannot use ${PLACE}: `, ''));
+    }
+  }
+
+  /** Ends a pool that the store made from a URL. The app's own pool stays open. */
+  close(): Promise<void> {
+    return this.#queue.close(() => this.#opened?.release());
+  }
+
+  async #read(session: Session, revision: number): Promise<News> {
+    if (!(await this.#findSchema(session))) {
+      checkNotBehind(PLACE, 0, revision);
+      return { changeSet: ChangeSet.empty(), revision: 0 };
+    }
+    const tables = new WalletTables(PLACE, session, this.#wallet);
+    const readFrom = async (head: Head): Promise<News> => {
+      if (revision > 0) checkDescends(PLACE, head, this.#seen);
+      if (head.revision === 0) await tables.checkNoRows();
+      const news = await tables.read(head, revision);
+      this.#seen = head;
+      return news;
+    };
+    // With no news this one query is all, and needs no transaction.
+    const glance = revision > 0 ? await tables.head(false) : undefined;
+    if (glance?.revision === revision) return readFrom(glance);
+    return session.reading(async () => readFrom(await tables.head(false)));
+  }
+
+  async #write(session: Session, write: Write): Promise<void> {
+    const { rows, revision, token } = write;
+    if (revision > 0 && !(await this.#findSchema(session))) throw conflict(0, revision);
+    const tables = new WalletTables(PLACE, session, this.#wallet);
+    this.#seen = await session.writing(async () => {
+      if (revision === 0) await migrate(PLACE, session, MIGRATIONS);
+      // The lock also waits out an earlier attempt that the server is still busy with.
+      const head = await tables.head(true);
+      if (write.isInDoubt && head.revision > revision) {
+        const stored = await tables.tokenOf(revision + 1);
+        if (stored === token) return head;
+        if (stored === undefined) throw new Error('too many writes have followed it');
+      }
+      write.isInDoubt = false;
+      if (head.revision !== revision) throw conflict(head.revision, revision);
+      if (revision === 0) await tables.checkNoRows();
+      checkDescends(PLACE, head, this.#seen);
+      const next = await tables.write(head, rows, token);
+      write.isInDoubt = true;
+      return next;
+    });
+  }
+
+  /** Whether our tables exist. Those of an older version are migrated. */
+  async #findSchema(session: Session): Promise<boolean> {
+    if (this.#hasSchema) return true;
+    const version = await schemaVersion(PLACE, session);
+    if (version > 0 && pendingSteps(PLACE, version, MIGRATIONS).length > 0) {
+      await session.writing(() => migrate(PLACE, session, MIGRATIONS));
+    }
+    this.#hasSchema = version > 0;
+    return this.#hasSchema;
+  }
+
+  #withSession<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
+    const isPassing = (error: unknown): boolean => mayPass(error, this.#wasReached);
+    const attempt = async (): Promise<Result> =>
+      Session.use(await this.#pool(), this.#timeoutMs, (session) => {
+        this.#wasReached = true;
+        return work(session);
+      });
+    // The wait for the server starts at the first failure, which may itself have been a time-out.
+    return this.#queue.run(() =>
+      attempt().catch((error: unknown) => {
+        if (!isPassing(error)) throw error;
+        return retry(this.#timeoutMs, isPassing, attempt);
+      }),
+    );
+  }
+
+  async #pool(): Promise<PostgresPool> {
+    if (this.#opened) return this.#opened.pool;
+    const source = this.#source;
+    const pool = typeof source === 'string' ? await createPool(source, this.#timeoutMs) : source;
+    this.#opened = { pool, release: pool === source ? guardPool(pool) : () => pool.end() };
+    return pool;
+  }
+}

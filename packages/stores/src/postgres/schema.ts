@@ -1,0 +1,30 @@
+import { pendingSteps } from '../shared/migrations.ts';
+import { checkSchemaVersion, noSuchTable } from '../sql/head.ts';
+import type { Dialect, Migration } from '../sql/schema.ts';
+import { allTableNames } from '../sql/tables.ts';
+import type { Session } from './session.ts';
+
+const POSTGRES: Dialect = { integer: 'BIGINT', bytes: 'BYTEA', suffix: '', isRemote: true };
+
+/** "satchel" in ASCII. */
+const CREATION_LOCK = '32476774833612140';
+
+/** 0 where the search path shows none of our tables. */
+export async function schemaVersion(place: string, session: Session): Promise<number> {
+  const sql = 'SELECT relname FROM pg_class WHERE relname = ANY($1) AND pg_table_is_visible(oid)';
+  const present = (await session.rows(sql, allTableNames())).flat();
+  if (present.length === 0) return 0;
+  if (!present.includes('satchel_schema')) throw noSuchTable(place, 'satchel_schema');
+  return checkSchemaVersion(place, (await session.rows('SELECT version FROM satchel_schema')).flat());
+}
+
+/**
+ * Brings the schema up to date. The caller's transaction makes it all or nothing, and until that ends nobody else
+ * migrates or creates a wallet.
+ */
+export async function migrate(place: string, session: Session, migrations: readonly Migration[]): Promise<void> {
+  await session.rows(`SELECT pg_advisory_xact_lock(${CREATION_LOCK})`);
+  const steps = pendingSteps(place, await schemaVersion(place, session), migrations);
+  for (const step of steps) await session.rows(step(POSTGRES));
+  if (steps.length > 0) await session.rows('UPDATE satchel_schema SET version = $1', migrations.length);
+}

@@ -1,0 +1,124 @@
+import type { News } from '../shared/changes.ts';
+import { checkVersion } from '../shared/migrations.ts';
+import {
+  checkSchemaVersion,
+  decodeHead,
+  encodeHead,
+  type Head,
+  type HeadRow,
+  NO_WALLET,
+  orphanedRows,
+} from '../sql/head.ts';
+import { RowReader } from '../sql/row-reader.ts';
+import { MIGRATIONS } from '../sql/schema.ts';
+import { type Column, lookupColumns, namesOf, type Row, type Table, upsertSql } from '../sql/table.ts';
+import { entryTables } from '../sql/tables.ts';
+import { planWrite, type RowsByTable } from '../sql/write-plan.ts';
+import type { Session } from './session.ts';
+
+const ROWS_PER_STATEMENT = 2_000;
+/** Far more writes than can happen while one writer reconnects. */
+const TOKENS_KEPT = 100_000;
+
+function selectList({ columns }: Table): string {
+  return columns.map(({ name, type }) => (type === 'bytes' ? `encode(${name}, 'hex')` : name)).join(', ');
+}
+
+/** A table made of array parameters, one for each column, from parameter number `first` on. */
+function unnestSql(columns: readonly Column[], first: number): string {
+  const arrays = columns.map(({ type }, at) => `$${first + at}::${type === 'integer' ? 'bigint' : 'text'}[]`);
+  return `unnest(${arrays.join(', ')}) AS given (${namesOf(columns).join(', ')})`;
+}
+
+/** The parameters for `unnestSql`, a statement's worth at a time. */
+function* batches(columns: readonly Column[], rows: readonly Row[]): Generator<unknown[]> {
+  for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
+    const batch = rows.slice(start, start + ROWS_PER_STATEMENT);
+    yield columns.map((_, at) => batch.map((row) => row[at]));
+  }
+}
+
+/** One wallet's rows. */
+export class WalletTables {
+  readonly #place: string;
+  readonly #session: Session;
+  readonly #wallet: string;
+
+  constructor(place: string, session: Session, wallet: string) {
+    this.#place = place;
+    this.#session = session;
+    this.#wallet = wallet;
+  }
+
+  /** With `lock`, waits for any write under way, and keeps other writers out until the transaction ends. */
+  async head(lock: boolean): Promise<Head> {
+    const wallet = `SELECT revision, tallies, checksum FROM satchel_wallets WHERE wallet = $1${lock ? ' FOR UPDATE' : ''}`;
+    const rows = await this.#rows(`SELECT version, head.* FROM satchel_schema LEFT JOIN (${wallet}) AS head ON true`);
+    // Each time, since a newer Satchel may have migrated the database meanwhile.
+    const version = checkSchemaVersion(
+      this.#place,
+      rows.map(([stored]) => stored),
+    );
+    checkVersion(this.#place, version, MIGRATIONS.length);
+    const head = rows[0]!.slice(1) as Row;
+    return head[0] === null ? NO_WALLET : decodeHead(this.#place, head as HeadRow);
+  }
+
+  async checkNoRows(): Promise<void> {
+    const probes = entryTables().map(({ name }) => `(SELECT '${name}' FROM ${name} WHERE wallet = $1 LIMIT 1)`);
+    const [used] = await this.#rows(probes.join(' UNION ALL '));
+    if (used) throw orphanedRows(this.#place, String(used[0]));
+  }
+
+  async read(head: Head, after: number): Promise<News> {
+    const reader = new RowReader(this.#place, head, after);
+    for (const table of reader.tables) {
+      const sql = `SELECT ${selectList(table)} FROM ${table.name} WHERE wallet = $1 AND revision > $2`;
+      const receive = reader.receiverFor(table);
+      for (const row of await this.#rows(sql, after)) receive(row);
+    }
+    return reader.finish();
+  }
+
+  /** The token that was written with a revision, if it is still kept. */
+  async tokenOf(revision: number): Promise<unknown> {
+    return (await this.#rows('SELECT token FROM satchel_writes WHERE wallet = $1 AND revision = $2', revision))[0]?.[0];
+  }
+
+  async write(head: Head, added: RowsByTable, token: string): Promise<Head> {
+    const held = new Map<Table, Row[]>();
+    for (const [table, rows] of added) if (head.tallies[table.name]) held.set(table, await this.#heldRows(table, rows));
+    const plan = planWrite(this.#place, head, added, held);
+    for (const [table, rows] of plan.rows) {
+      const cells = table.columns.map(({ name, type }) => (type === 'bytes' ? `decode(${name}, 'hex')` : name));
+      const sql = upsertSql(table, `SELECT $1, $2, ${cells.join(', ')} FROM ${unnestSql(table.columns, 3)}`);
+      for (const arrays of batches(table.columns, rows)) await this.#rows(sql, plan.head.revision, ...arrays);
+    }
+    await this.#rows(
+      `WITH noted AS (
+        INSERT INTO satchel_writes VALUES ($1, $2, $5) ON CONFLICT (wallet, revision) DO UPDATE SET token = $5
+      ), pruned AS (DELETE FROM satchel_writes WHERE wallet = $1 AND revision = $2::bigint - ${TOKENS_KEPT})
+      INSERT INTO satchel_wallets VALUES ($1, $2, $3, $4)
+      ON CONFLICT (wallet) DO UPDATE SET revision = $2, tallies = $3, checksum = $4`,
+      ...encodeHead(plan.head),
+      token,
+    );
+    return plan.head;
+  }
+
+  async #heldRows(table: Table, added: readonly Row[]): Promise<Row[]> {
+    const key = lookupColumns(table);
+    const select = `SELECT ${selectList(table)} FROM ${table.name} WHERE wallet = $1`;
+    if (key.length === 0) return this.#rows(select);
+    // The lateral join and its LIMIT make each key one index lookup, however stale the planner's statistics are.
+    const matches = namesOf(key).map((name) => ` AND ${name} = given.${name}`);
+    const sql = `SELECT held.* FROM ${unnestSql(key, 2)}, LATERAL (${select}${matches.join('')} LIMIT 1) AS held`;
+    const found: Row[] = [];
+    for (const arrays of batches(key, added)) found.push(...(await this.#rows(sql, ...arrays)));
+    return found;
+  }
+
+  #rows(sql: string, ...values: unknown[]): Promise<Row[]> {
+    return this.#session.rows(sql, this.#wallet, ...values);
+  }
+}

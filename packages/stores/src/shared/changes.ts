@@ -1,0 +1,36 @@
+import { isSatchelError, SatchelError } from '@satchel/primitives';
+import { ChangeSet, mergeParts } from '@satchel/wallet';
+
+/** What `Store.read` gives. */
+export interface News {
+  changeSet: ChangeSet;
+  revision: number;
+}
+
+/** What tells one wallet from another. */
+export type Identity = Pick<ChangeSet, 'network' | 'descriptors'>;
+
+/** The identity of all the parts together. Throws if they belong to two wallets. */
+export function commonIdentity(parts: readonly Identity[]): Identity {
+  const { network, descriptors } = mergeParts(
+    parts.map((part) => ({ network: part.network, descriptors: part.descriptors })),
+  );
+  return { network, descriptors };
+}
+
+/** Runs a conversion of a caller's changeset, whose entries plain JavaScript may have filled with anything. */
+export function convertChanges<Result>(convert: () => Result): Result {
+  try {
+    return convert();
+  } catch (cause) {
+    if (isSatchelError(cause)) throw cause;
+    throw new SatchelError('INVALID_CHANGESET', 'Not a valid changeset: an entry has the wrong type.', { cause });
+  }
+}
+
+/** A changeset's text, checked to be readable: one bad record would keep the whole wallet from opening. */
+export function storableText(changeSet: ChangeSet): string {
+  const text = convertChanges(() => ChangeSet.stringify(changeSet));
+  ChangeSet.parse(text);
+  return text;
+}

@@ -1,0 +1,65 @@
+import { crc32 } from 'node:zlib';
+import { corrupt, replaced } from '../shared/errors.ts';
+import type { Row } from './table.ts';
+
+/** What a table should hold for a wallet. A write adjusts it by the rows it touches; a full read checks it. */
+export interface Tally {
+  rows: number;
+  /** The sum of the rows' checksums, modulo 2³². */
+  sum: number;
+  /** The last revision that touched the table. */
+  revision: number;
+}
+
+/** A wallet's row in `satchel_wallets`. */
+export interface Head {
+  readonly revision: number;
+  /** By table name. */
+  readonly tallies: Readonly<Record<string, Readonly<Tally>>>;
+}
+
+export type HeadRow = readonly [revision: number, tallies: string, checksum: number];
+
+export const NO_WALLET: Head = { revision: 0, tallies: {} };
+export const NO_ROWS: Readonly<Tally> = { rows: 0, sum: 0, revision: 0 };
+
+export function countRow(tally: Tally, row: Row, sign: 1 | -1): void {
+  tally.rows += sign;
+  tally.sum = (tally.sum + sign * crc32(row.join('|'))) >>> 0;
+}
+
+export function encodeHead({ revision, tallies }: Head): HeadRow {
+  const text = JSON.stringify(tallies);
+  return [revision, text, crc32(`${revision}|${text}`)];
+}
+
+export function decodeHead(place: string, [revision, tallies, checksum]: HeadRow): Head {
+  if (crc32(`${revision}|${tallies}`) === checksum) return { revision, tallies: JSON.parse(tallies) };
+  throw corrupt(place, "the wallet's row in satchel_wallets does not match its checksum");
+}
+
+/** Refuses a head that cannot have grown from one seen before, although its revision is not lower. */
+export function checkDescends(place: string, head: Head, seen: Head): void {
+  const isStale = ([name, before]: [string, Tally]): boolean => {
+    const now = head.tallies[name] ?? NO_ROWS;
+    const isUntouched = now.revision <= seen.revision || name === 'satchel_descriptors';
+    return isUntouched && (now.sum !== before.sum || now.revision !== before.revision);
+  };
+  if (head.revision >= seen.revision && Object.entries(seen.tallies).some(isStale)) {
+    throw replaced(place, 'its history differs from the one that was read before');
+  }
+}
+
+export function noSuchTable(place: string, name: string): Error {
+  return corrupt(place, `the table ${name} is missing`);
+}
+
+export function orphanedRows(place: string, name: string): Error {
+  return corrupt(place, `${name} has rows of this wallet, but its row in satchel_wallets is missing`);
+}
+
+export function checkSchemaVersion(place: string, versions: readonly unknown[]): number {
+  const [version] = versions;
+  if (versions.length === 1 && Number.isSafeInteger(version) && (version as number) > 0) return version as number;
+  throw corrupt(place, 'satchel_schema does not hold one version number');
+}

@@ -1,0 +1,69 @@
+import { quote, SatchelError } from '@satchel/primitives';
+import type { ChangeSet } from '@satchel/wallet';
+import type { ChangeSetBuilder } from './changeset-builder.ts';
+
+/** Bytes are lower-case hex here, and become binary in the database. */
+export type Cell = string | number | null;
+export type Row = readonly Cell[];
+
+export interface Column {
+  readonly name: string;
+  readonly type: 'text' | 'integer' | 'bytes';
+}
+
+/** How one kind of entry maps to rows. Every table also has `wallet` and `revision` columns. */
+export interface Table<Cells extends Row = Row> {
+  readonly name: string;
+  readonly columns: readonly Column[];
+  /** How many leading columns, with `wallet`, make the primary key. */
+  readonly keyLength: number;
+  /** Set where the rows make one value together, so that a write must merge with all of them. */
+  readonly isOneValue?: boolean;
+  rowsOf(changeSet: ChangeSet): Cells[];
+  addTo(builder: ChangeSetBuilder, row: Cells): void;
+}
+
+const ESCAPE = '\u001b';
+
+/** PostgreSQL cannot hold NUL, nor either database half a surrogate pair. Such text is kept as ESC and its JSON. */
+export function escapeText(text: string): string {
+  return /[\0\p{Cs}]/u.test(text) || text.startsWith(ESCAPE) ? ESCAPE + JSON.stringify(text) : text;
+}
+
+export function unescapeText(stored: string): string {
+  return stored.startsWith(ESCAPE) ? JSON.parse(stored.slice(1)) : stored;
+}
+
+/** A cell that the database would convert would no longer match its checksum. */
+export function checkRow({ name, columns }: Table, row: Row): void {
+  for (const [at, column] of columns.entries()) {
+    const cell = row[at];
+    const isWhole = Number.isSafeInteger(cell) && (cell as number) >= 0;
+    if (cell === null || (column.type === 'integer' ? isWhole : typeof cell === 'string')) continue;
+    throw new SatchelError(
+      'INVALID_CHANGESET',
+      `Not a valid changeset: ${name}.${column.name} cannot be ${quote(cell)}.`,
+    );
+  }
+}
+
+export function keyColumns(table: Table): readonly Column[] {
+  return table.columns.slice(0, table.keyLength);
+}
+
+/** The columns by which a write finds the rows that it must merge with. */
+export function lookupColumns(table: Table): readonly Column[] {
+  return table.isOneValue ? [] : keyColumns(table);
+}
+
+export function namesOf(columns: readonly Column[]): string[] {
+  return columns.map(({ name }) => name);
+}
+
+/** The statement that writes the rows of `source`: the wallet, the revision, then the table's columns. */
+export function upsertSql(table: Table, source: string): string {
+  const key = ['wallet', ...namesOf(keyColumns(table))];
+  const updates = ['revision', ...namesOf(table.columns.slice(table.keyLength))];
+  return `INSERT INTO ${table.name} (wallet, revision, ${namesOf(table.columns).join(', ')}) ${source}
+    ON CONFLICT (${key.join(', ')}) DO UPDATE SET ${updates.map((name) => `${name} = excluded.${name}`).join(', ')}`;
+}

@@ -1,0 +1,217 @@
+import { BlockHeader, bytesToHex, type Network, type Outpoint } from '@satchel/primitives';
+import { mergeAnchors } from '@satchel/tx-graph';
+import type { DraftEntry } from '@satchel/wallet';
+import { type Column, escapeText, type Row, type Table, unescapeText } from './table.ts';
+
+const text = (name: string): Column => ({ name, type: 'text' });
+const integer = (name: string): Column => ({ name, type: 'integer' });
+const bytes = (name: string): Column => ({ name, type: 'bytes' });
+const table = <Cells extends Row>(definition: Table<Cells>): Table => definition;
+const words = (list: string): string[] => (list === '' ? [] : list.includes(' ') ? list.split(' ') : [list]);
+
+function identityTables(): Table[] {
+  return [
+    table<[Network | null, number | null]>({
+      name: 'satchel_settings',
+      columns: [text('network'), integer('birthday')],
+      keyLength: 0,
+      rowsOf: ({ network = null, birthday = null }) =>
+        network === null && birthday === null ? [] : [[network, birthday]],
+      addTo: (builder, [network, birthday]) => {
+        builder.network = network ?? undefined;
+        builder.birthday = birthday ?? undefined;
+      },
+    }),
+    table<[number, string, string]>({
+      name: 'satchel_descriptors',
+      columns: [integer('ordinal'), text('keychain'), text('descriptor')],
+      keyLength: 1,
+      isOneValue: true,
+      rowsOf: ({ descriptors = [] }) =>
+        descriptors.map(({ keychain, descriptor }, at) => [at, escapeText(keychain), escapeText(descriptor)]),
+      addTo: ({ descriptors }, [at, keychain, descriptor]) =>
+        descriptors.set(at, { keychain: unescapeText(keychain), descriptor: unescapeText(descriptor) }),
+    }),
+  ];
+}
+
+function historyTables(): Table[] {
+  return [
+    table<[number, number, string | null, string | null]>({
+      name: 'satchel_blocks',
+      columns: [integer('height'), integer('counter'), text('hash'), bytes('header')],
+      keyLength: 1,
+      rowsOf: ({ chain }) =>
+        Array.from(chain.blocks, ([height, { counter, hash, header }]) => [
+          height,
+          counter,
+          hash,
+          header?.toHex() ?? null,
+        ]),
+      addTo: (builder, [height, counter, hash, hex]) =>
+        builder.blocks.set(
+          height,
+          hex === null ? { counter, hash } : { counter, hash, header: BlockHeader.fromBytes(builder.bytes(hex)) },
+        ),
+    }),
+    // Before the other tables with a txid, which share this one's strings.
+    table<[string, string]>({
+      name: 'satchel_txs',
+      columns: [text('txid'), bytes('raw')],
+      keyLength: 1,
+      rowsOf: ({ graph }) => Array.from(graph.txs.values(), (tx) => [tx.txid, tx.toHex()]),
+      addTo: (builder, [txid, hex]) => builder.addTransaction(txid, hex),
+    }),
+    table<[Outpoint, number, string]>({
+      name: 'satchel_tx_outs',
+      columns: [text('outpoint'), integer('amount'), bytes('script')],
+      keyLength: 1,
+      rowsOf: ({ graph }) =>
+        Array.from(graph.txOuts, ([outpoint, { amount, script }]) => [outpoint, Number(amount), bytesToHex(script)]),
+      addTo: (builder, [outpoint, amount, hex]) =>
+        builder.txOuts.set(outpoint, { amount: BigInt(amount), script: builder.bytes(hex) }),
+    }),
+    table<[string, number, string, number | null]>({
+      name: 'satchel_anchors',
+      columns: [text('txid'), integer('height'), text('hash'), integer('block_time')],
+      keyLength: 3,
+      rowsOf: ({ graph }) =>
+        [...graph.anchors].flatMap(([txid, anchors]) =>
+          mergeAnchors([], anchors).map(({ height, hash, time }): [string, number, string, number | null] => [
+            txid,
+            height,
+            hash,
+            time ?? null,
+          ]),
+        ),
+      addTo: (builder, [txid, height, hash, time]) => builder.addAnchor(txid, height, hash, time ?? undefined),
+    }),
+    table<[string, number | null, number | null, number | null]>({
+      name: 'satchel_sightings',
+      columns: [text('txid'), integer('first_seen'), integer('last_seen'), integer('last_evicted')],
+      keyLength: 1,
+      rowsOf: ({ graph }) =>
+        Array.from(graph.sightings, ([txid, { firstSeen = null, lastSeen = null, lastEvicted = null }]) => [
+          txid,
+          firstSeen,
+          lastSeen,
+          lastEvicted,
+        ]),
+      addTo: (builder, [txid, firstSeen, lastSeen, lastEvicted]) =>
+        builder.sightings.set(builder.sharedTxid(txid), {
+          ...(firstSeen !== null && { firstSeen }),
+          ...(lastSeen !== null && { lastSeen }),
+          ...(lastEvicted !== null && { lastEvicted }),
+        }),
+    }),
+    table<[number, number, number | null]>({
+      name: 'satchel_scan',
+      columns: [integer('counter'), integer('scanned_to'), integer('recheck_from')],
+      keyLength: 0,
+      rowsOf: ({ scan }) => (scan ? [[scan.counter, scan.scannedTo, scan.recheckFrom ?? null]] : []),
+      addTo: (builder, [counter, scannedTo, recheckFrom]) => {
+        builder.scan = { counter, scannedTo, ...(recheckFrom !== null && { recheckFrom }) };
+      },
+    }),
+  ];
+}
+
+function addressTables(): Table[] {
+  return [
+    table<[string, number]>({
+      name: 'satchel_revealed',
+      columns: [text('keychain'), integer('last_index')],
+      keyLength: 1,
+      rowsOf: ({ index }) => Array.from(index.lastRevealed, ([keychain, last]) => [escapeText(keychain), last]),
+      addTo: ({ lastRevealed }, [keychain, last]) => lastRevealed.set(unescapeText(keychain), last),
+    }),
+    table<[string, number, string]>({
+      name: 'satchel_scripts',
+      columns: [text('keychain'), integer('address_index'), text('scripts')],
+      keyLength: 2,
+      rowsOf: ({ index }) =>
+        [...index.scripts].flatMap(([keychain, byIndex]) =>
+          Array.from(byIndex, ([at, scripts]): [string, number, string] => [
+            escapeText(keychain),
+            at,
+            scripts.map((script) => bytesToHex(script)).join(' '),
+          ]),
+        ),
+      addTo: (builder, [keychain, at, scripts]) => builder.addScripts(unescapeText(keychain), at, words(scripts)),
+    }),
+  ];
+}
+
+function intentTables(): Table[] {
+  return [
+    table<[Outpoint, number, number]>({
+      name: 'satchel_locks',
+      columns: [text('outpoint'), integer('counter'), integer('locked')],
+      keyLength: 1,
+      rowsOf: ({ locks }) =>
+        Array.from(locks, ([outpoint, { counter, locked }]) => [outpoint, counter, Number(locked)]),
+      addTo: ({ locks }, [outpoint, counter, locked]) => locks.set(outpoint, { counter, locked: locked === 1 }),
+    }),
+    table<[string, number, DraftEntry['state'], string, string | null, number | null, number]>({
+      name: 'satchel_drafts',
+      columns: [
+        text('txid'),
+        integer('counter'),
+        text('state'),
+        text('inputs'),
+        text('change_keychain'),
+        integer('change_index'),
+        integer('expires_at'),
+      ],
+      keyLength: 1,
+      rowsOf: ({ drafts }) =>
+        Array.from(drafts, ([txid, { counter, state, inputs, change, expiresAt }]) => [
+          txid,
+          counter,
+          state,
+          inputs.join(' '),
+          change ? escapeText(change.keychain) : null,
+          change?.index ?? null,
+          expiresAt,
+        ]),
+      addTo: (builder, [txid, counter, state, inputs, keychain, index, expiresAt]) =>
+        builder.drafts.set(builder.sharedTxid(txid), {
+          counter,
+          state,
+          inputs: words(inputs) as Outpoint[],
+          ...(keychain !== null && index !== null && { change: { keychain: unescapeText(keychain), index } }),
+          expiresAt,
+        }),
+    }),
+    table<[string, number, number]>({
+      name: 'satchel_broadcasts',
+      columns: [text('txid'), integer('counter'), integer('active')],
+      keyLength: 1,
+      rowsOf: ({ broadcasts }) =>
+        Array.from(broadcasts, ([txid, { counter, active }]) => [txid, counter, Number(active)]),
+      addTo: (builder, [txid, counter, active]) =>
+        builder.broadcasts.set(builder.sharedTxid(txid), { counter, active: active === 1 }),
+    }),
+    table<[string, number, string | null]>({
+      name: 'satchel_labels',
+      columns: [text('ref'), integer('counter'), text('label')],
+      keyLength: 1,
+      rowsOf: ({ labels }) =>
+        Array.from(labels, ([ref, { counter, label }]) => [escapeText(ref), counter, label && escapeText(label)]),
+      addTo: ({ labels }, [ref, counter, label]) =>
+        labels.set(unescapeText(ref), { counter, label: label && unescapeText(label) }),
+    }),
+  ];
+}
+
+let tables: readonly Table[] | undefined;
+
+/** The tables of the current schema that hold a wallet's entries, in the order in which they are read. */
+export function entryTables(): readonly Table[] {
+  tables ??= [...identityTables(), ...historyTables(), ...addressTables(), ...intentTables()];
+  return tables;
+}
+
+export function allTableNames(): string[] {
+  return ['satchel_schema', 'satchel_wallets', ...entryTables().map(({ name }) => name)];
+}

@@ -1,0 +1,116 @@
+import { constants, copyFileSync, fsyncSync, linkSync, rmSync, type Stats, writeFileSync } from 'node:fs';
+import { codeOf, corrupt, foreign, missingDependency, replaced } from '../shared/errors.ts';
+import { realPath, statWalletFile, syncFolderOf, withFile } from '../shared/files.ts';
+import { MIGRATIONS } from '../sql/schema.ts';
+import { Connection } from './connection.ts';
+import type { SqliteDatabase } from './database.ts';
+import { migrate, schemaVersion, tableNames } from './schema.ts';
+
+/** SQLite's own waiting blocks the event loop, so it only bridges a commit; longer waits are asynchronous. */
+const BLOCKING_WAIT_MS = 25;
+const SMALLEST_PAGE_SIZE = 512;
+
+type Open = (path: string) => SqliteDatabase & { serialize(): Uint8Array };
+
+async function loadDriver(): Promise<Open> {
+  try {
+    const { default: Database } = await import('better-sqlite3');
+    // The native part is loaded by the first database, and is missing where install scripts are off.
+    new Database(':memory:').close();
+    return (path) => new Database(path, { fileMustExist: true, timeout: BLOCKING_WAIT_MS });
+  } catch (cause) {
+    throw missingDependency('better-sqlite3', 'npm install better-sqlite3 (on Node 20: better-sqlite3@12)', cause);
+  }
+}
+
+/** Makes the file appear with its schema or not at all, and never replaces one that a rival made first. */
+function createFile(place: string, path: string, open: Open): void {
+  const blank = open(':memory:');
+  migrate(place, new Connection(blank), MIGRATIONS);
+  const bytes = blank.serialize();
+  blank.close();
+  const draft = `${path}.${crypto.randomUUID()}.tmp`;
+  try {
+    withFile(draft, 'wx', (file) => {
+      writeFileSync(file, bytes);
+      fsyncSync(file);
+    });
+    try {
+      linkSync(draft, path);
+    } catch {
+      // Some file systems have no hard links.
+      copyFileSync(draft, path, constants.COPYFILE_EXCL);
+    }
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST') throw error;
+  } finally {
+    rmSync(draft, { force: true });
+  }
+  syncFolderOf(path);
+}
+
+/** Our tables may join an app's, but not another wallet's, nor a file that a program has marked as its own. */
+function checkUsable(place: string, connection: Connection, stats: Stats): void {
+  const version = schemaVersion(place, connection);
+  // SQLite reads a cut last page as if it ended in zeros.
+  const pageSize = Number(connection.rows('SELECT * FROM pragma_page_size')[0]?.[0]);
+  if (stats.size < SMALLEST_PAGE_SIZE || stats.size % pageSize !== 0) throw corrupt(place, 'the file is cut short');
+  if (version > 0) return;
+  const tables = tableNames(connection);
+  if (tables.includes('bdk_schemas') || (tables.includes('script_pubkeys') && tables.includes('checksums'))) {
+    throw foreign(place, 'it is a BDK wallet, which satchel-wallet/formats can import');
+  }
+  if (connection.rows('SELECT * FROM pragma_application_id')[0]?.[0] !== 0) {
+    throw foreign(place, 'another program has marked it as its own. If that is your app, pass its open database');
+  }
+}
+
+/** A database that the store opens by its path, and makes only when there is something to write. */
+export class DatabaseFile {
+  readonly #place: string;
+  readonly #path: string;
+  #opened: { connection: Connection; inode?: number } | undefined;
+
+  constructor(place: string, path: string) {
+    this.#place = place;
+    this.#path = path;
+  }
+
+  /** `undefined` if there is no file and none is to be made. */
+  async connect(create: boolean): Promise<Connection | undefined> {
+    this.#opened ??= await this.#open(create);
+    const inode = this.#opened?.inode;
+    // The connection would go on reading a file that no longer has this name.
+    if (inode !== undefined && statWalletFile(this.#place, this.#path)?.ino !== inode) {
+      throw replaced(this.#place, 'it is no longer the file that was opened');
+    }
+    return this.#opened?.connection;
+  }
+
+  close(): void {
+    this.#opened?.connection.database.close();
+  }
+
+  async #open(create: boolean): Promise<{ connection: Connection; inode?: number } | undefined> {
+    const [place, path, open] = [this.#place, this.#path, await loadDriver()];
+    if (path === ':memory:') return { connection: new Connection(open(path)) };
+    if (!statWalletFile(place, path)) {
+      if (!create) return undefined;
+      createFile(place, realPath(path), open);
+    }
+    const connection = new Connection(open(path));
+    try {
+      return connection.reading(() => {
+        // The first query takes the lock and undoes a crashed write, so only then is the size final.
+        tableNames(connection);
+        const stats = statWalletFile(place, path);
+        if (!stats) throw replaced(place, 'it is gone');
+        checkUsable(place, connection, stats);
+        return { connection, inode: stats.ino };
+      });
+    } catch (error) {
+      connection.database.close();
+      throw error;
+    }
+  }
+}

@@ -1,0 +1,2 @@
+export type { SqliteDatabase } from './database.ts';
+export { SqliteStore, type SqliteStoreOptions } from './sqlite-store.ts';

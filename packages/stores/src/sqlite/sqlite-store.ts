@@ -1,0 +1,128 @@
+import { checkOptions, invalidArgument } from '@satchel/primitives';
+import { ChangeSet, type Store } from '@satchel/wallet';
+import { checkRevision, checkTimeout, checkWalletName, hasMethods } from '../shared/arguments.ts';
+import type { News } from '../shared/changes.ts';
+import { checkNotBehind, conflict } from '../shared/errors.ts';
+import { checkPath, quotePath } from '../shared/files.ts';
+import { pendingSteps } from '../shared/migrations.ts';
+import { OperationQueue } from '../shared/operation-queue.ts';
+import { retry } from '../shared/retry.ts';
+import { checkDescends, type Head, NO_WALLET } from '../sql/head.ts';
+import { MIGRATIONS } from '../sql/schema.ts';
+import { rowsToWrite } from '../sql/write-plan.ts';
+import { Connection, SYNCHRONOUS_LEVELS, type Synchronous } from './connection.ts';
+import type { SqliteDatabase } from './database.ts';
+import { DatabaseFile } from './database-file.ts';
+import { explainSqliteError, isBusy } from './errors.ts';
+import { migrate, schemaVersion } from './schema.ts';
+import { WalletTables } from './wallet-tables.ts';
+
+export interface SqliteStoreOptions {
+  /** Which of the database's wallets this is. `'default'` by default. */
+  readonly wallet?: string;
+  /** How long to wait for a busy file. 30,000 by default. */
+  readonly timeoutMs?: number;
+  /** SQLite's `synchronous` setting for our writes. Below the default, `'extra'`, a power cut can undo one. */
+  readonly synchronous?: 'extra' | 'full' | 'normal' | 'off';
+}
+
+/**
+ * Keeps a wallet in tables of an SQLite database: a file, or the app's own open `better-sqlite3` database.
+ *
+ * @example
+ * const wallet = await Wallet.open({ network, descriptor, store: new SqliteStore('wallet.db') });
+ */
+export class SqliteStore implements Store {
+  readonly #place: string;
+  readonly #source: DatabaseFile | Connection;
+  readonly #wallet: string;
+  readonly #timeoutMs: number;
+  readonly #synchronous: Synchronous;
+  readonly #queue = new OperationQueue((error) => explainSqliteError(this.#place, error));
+  #hasSchema = false;
+  #seen: Head = NO_WALLET;
+
+  constructor(pathOrDatabase: string | URL | SqliteDatabase, options: SqliteStoreOptions = {}) {
+    checkOptions('options', options, ['wallet', 'timeoutMs', 'synchronous']);
+    this.#wallet = checkWalletName(options.wallet);
+    this.#timeoutMs = checkTimeout(options.timeoutMs);
+    this.#synchronous = options.synchronous ?? 'extra';
+    if (!SYNCHRONOUS_LEVELS.includes(this.#synchronous)) {
+      throw invalidArgument('synchronous', `one of ${SYNCHRONOUS_LEVELS.join(', ')}`, options.synchronous);
+    }
+    if (typeof pathOrDatabase === 'string' || pathOrDatabase instanceof URL) {
+      const path = pathOrDatabase === ':memory:' ? pathOrDatabase : checkPath(pathOrDatabase);
+      this.#place = `the SQLite file ${quotePath(path)}`;
+      this.#source = new DatabaseFile(this.#place, path);
+    } else if (hasMethods(pathOrDatabase, ['prepare', 'exec', 'function', 'pragma'])) {
+      this.#place = `the SQLite database ${quotePath(pathOrDatabase.name)}`;
+      this.#source = new Connection(pathOrDatabase);
+    } else {
+      throw invalidArgument('path', 'a file path or a better-sqlite3 database', pathOrDatabase);
+    }
+  }
+
+  async read(revision: number): Promise<News> {
+    checkRevision(revision);
+    return this.#whenFree(async () => {
+      const connection = await this.#connect(false);
+      if (!connection || !this.#findSchema(connection)) {
+        checkNotBehind(this.#place, 0, revision);
+        return { changeSet: ChangeSet.empty(), revision: 0 };
+      }
+      return connection.reading(() => {
+        const tables = new WalletTables(this.#place, connection, this.#wallet);
+        const head = tables.head();
+        if (revision > 0) checkDescends(this.#place, head, this.#seen);
+        const news = tables.read(head, revision);
+        this.#seen = head;
+        return news;
+      });
+    });
+  }
+
+  async append(changeSet: ChangeSet, revision: number): Promise<number> {
+    checkRevision(revision);
+    const rows = rowsToWrite(changeSet);
+    return this.#whenFree(async () => {
+      const connection = await this.#connect(revision === 0);
+      if (!connection) throw conflict(0, revision);
+      const hasSchema = this.#findSchema(connection);
+      this.#seen = connection.writing(this.#synchronous, () => {
+        if (!hasSchema) migrate(this.#place, connection, MIGRATIONS);
+        const tables = new WalletTables(this.#place, connection, this.#wallet);
+        const head = tables.head();
+        if (head.revision !== revision) throw conflict(head.revision, revision);
+        checkDescends(this.#place, head, this.#seen);
+        return tables.write(head, rows);
+      });
+      return this.#seen.revision;
+    });
+  }
+
+  /** Closes a file that the store opened. The app's own database stays open. */
+  close(): Promise<void> {
+    return this.#queue.close(() => {
+      if (this.#source instanceof DatabaseFile) this.#source.close();
+    });
+  }
+
+  #whenFree<Result>(attempt: () => Promise<Result>): Promise<Result> {
+    return this.#queue.run(() => retry(this.#timeoutMs, isBusy, attempt));
+  }
+
+  async #connect(create: boolean): Promise<Connection | undefined> {
+    return this.#source instanceof DatabaseFile ? this.#source.connect(create) : this.#source;
+  }
+
+  /** Whether our tables exist. Those of an older version are migrated. */
+  #findSchema(connection: Connection): boolean {
+    if (this.#hasSchema) return true;
+    const version = connection.reading(() => schemaVersion(this.#place, connection));
+    if (version > 0 && pendingSteps(this.#place, version, MIGRATIONS).length > 0) {
+      connection.writing(this.#synchronous, () => migrate(this.#place, connection, MIGRATIONS));
+    }
+    this.#hasSchema = version > 0;
+    return this.#hasSchema;
+  }
+}

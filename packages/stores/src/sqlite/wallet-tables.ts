@@ -1,0 +1,72 @@
+import type { News } from '../shared/changes.ts';
+import { checkVersion } from '../shared/migrations.ts';
+import { decodeHead, encodeHead, type Head, type HeadRow, NO_WALLET, orphanedRows } from '../sql/head.ts';
+import { RowReader } from '../sql/row-reader.ts';
+import { MIGRATIONS } from '../sql/schema.ts';
+import { lookupColumns, namesOf, type Row, type Table, upsertSql } from '../sql/table.ts';
+import { entryTables } from '../sql/tables.ts';
+import { planWrite, type RowsByTable } from '../sql/write-plan.ts';
+import type { Connection } from './connection.ts';
+import { storedVersion } from './schema.ts';
+
+function selectList({ columns }: Table): string {
+  // hex() turns NULL into ''.
+  const hex = (name: string): string => `iif(${name} IS NULL, NULL, lower(hex(${name})))`;
+  return columns.map(({ name, type }) => (type === 'bytes' ? hex(name) : name)).join(', ');
+}
+
+/** One wallet's rows. Every method runs inside its caller's transaction. */
+export class WalletTables {
+  readonly #place: string;
+  readonly #connection: Connection;
+  readonly #wallet: string;
+
+  constructor(place: string, connection: Connection, wallet: string) {
+    this.#place = place;
+    this.#connection = connection;
+    this.#wallet = wallet;
+  }
+
+  head(): Head {
+    // Each time, since a newer Satchel may have migrated the file meanwhile.
+    checkVersion(this.#place, storedVersion(this.#place, this.#connection), MIGRATIONS.length);
+    const [row] = this.#rows('SELECT revision, tallies, checksum FROM satchel_wallets WHERE wallet = ?');
+    if (row) return decodeHead(this.#place, row as HeadRow);
+    const used = entryTables().find(({ name }) => this.#rows(`SELECT 1 FROM ${name} WHERE wallet = ? LIMIT 1`)[0]);
+    if (used) throw orphanedRows(this.#place, used.name);
+    return NO_WALLET;
+  }
+
+  read(head: Head, after: number): News {
+    const reader = new RowReader(this.#place, head, after);
+    for (const table of reader.tables) {
+      const from = `${table.name} WHERE wallet = ? AND revision > ?`;
+      this.#connection.forEachRow(selectList(table), from, [this.#wallet, after], reader.receiverFor(table));
+    }
+    return reader.finish();
+  }
+
+  write(head: Head, added: RowsByTable): Head {
+    const filled = [...added].filter(([table]) => head.tallies[table.name]);
+    const held = new Map(filled.map(([table, rows]) => [table, this.#heldRows(table, rows)]));
+    const plan = planWrite(this.#place, head, added, held);
+    for (const [table, rows] of plan.rows) {
+      const values = table.columns.map(({ type }) => (type === 'bytes' ? 'unhex(?)' : '?'));
+      const sql = upsertSql(table, `VALUES (?, ?, ${values.join(', ')})`);
+      for (const row of rows) this.#connection.run(sql, this.#wallet, plan.head.revision, ...row);
+    }
+    this.#connection.run('REPLACE INTO satchel_wallets VALUES (?, ?, ?, ?)', this.#wallet, ...encodeHead(plan.head));
+    return plan.head;
+  }
+
+  #heldRows(table: Table, added: readonly Row[]): Row[] {
+    const key = namesOf(lookupColumns(table));
+    const where = ['wallet', ...key].map((name) => `${name} = ?`).join(' AND ');
+    const sql = `SELECT ${selectList(table)} FROM ${table.name} WHERE ${where}`;
+    return key.length === 0 ? this.#rows(sql) : added.flatMap((row) => this.#rows(sql, row.slice(0, key.length)));
+  }
+
+  #rows(sql: string, values: Row = []): Row[] {
+    return this.#connection.rows(sql, this.#wallet, ...values);
+  }
+}

@@ -1,0 +1,1 @@
+export { type PostgresPool, PostgresStore, type PostgresStoreOptions } from '@satchel/stores/postgres';
