@@ -1,4 +1,4 @@
-import { invalidArgument, SatchelError } from '@satchel/primitives';
+import { type InspectArguments, inspectAs, invalidArgument, SatchelError } from '@satchel/primitives';
 import { describeNodes, type MiniscriptNode } from './describe.ts';
 import { createEncoder, type Encoder } from './encode.ts';
 import type { Expression } from './expression.ts';
@@ -198,6 +198,11 @@ export class Miniscript<Key = string> {
 
   toJSON(): string {
     return this.toString();
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](...context: InspectArguments): string {
+    return inspectAs('Miniscript', { context: this.context, text: this.toString() }, context);
   }
 
   /** @internal */
