@@ -11,7 +11,16 @@ import {
 } from '../sql/head.ts';
 import { RowReader } from '../sql/row-reader.ts';
 import { MIGRATIONS } from '../sql/schema.ts';
-import { type Column, lookupColumns, namesOf, type Row, type Table, upsertSql } from '../sql/table.ts';
+import {
+  type Cell,
+  type Column,
+  lookupColumns,
+  namesOf,
+  type Row,
+  type Table,
+  toHex,
+  upsertSql,
+} from '../sql/table.ts';
 import { entryTables } from '../sql/tables.ts';
 import { planWrite, type RowsByTable } from '../sql/write-plan.ts';
 import type { Session } from './session.ts';
@@ -24,6 +33,17 @@ function selectList({ columns }: Table): string {
   return columns.map(({ name, type }) => (type === 'bytes' ? `encode(${name}, 'hex')` : name)).join(', ');
 }
 
+/** Bytes travel as hex both ways, which no server setting affects. */
+function toParameter(cell: Cell): Cell {
+  return ArrayBuffer.isView(cell) ? toHex(cell) : cell;
+}
+
+function decodeRow({ columns }: Table, row: Row): Row {
+  return row.map((cell, at) =>
+    columns[at]!.type === 'bytes' && cell !== null ? Buffer.from(String(cell), 'hex') : cell,
+  );
+}
+
 /** A table made of array parameters, one for each column, from parameter number `first` on. */
 function unnestSql(columns: readonly Column[], first: number): string {
   const arrays = columns.map(({ type }, at) => `$${first + at}::${type === 'integer' ? 'bigint' : 'text'}[]`);
@@ -34,7 +54,7 @@ function unnestSql(columns: readonly Column[], first: number): string {
 function* batches(columns: readonly Column[], rows: readonly Row[]): Generator<unknown[]> {
   for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
     const batch = rows.slice(start, start + ROWS_PER_STATEMENT);
-    yield columns.map((_, at) => batch.map((row) => row[at]));
+    yield columns.map((_, at) => batch.map((row) => toParameter(row[at]!)));
   }
 }
 
@@ -75,7 +95,7 @@ export class WalletTables {
     for (const table of reader.tables) {
       const sql = `SELECT ${selectList(table)} FROM ${table.name} WHERE wallet = $1 AND revision > $2`;
       const receive = reader.receiverFor(table);
-      for (const row of await this.#rows(sql, after)) receive(row);
+      for (const row of await this.#rows(sql, after)) receive(decodeRow(table, row));
     }
     return reader.finish();
   }
@@ -87,7 +107,13 @@ export class WalletTables {
 
   async write(head: Head, added: RowsByTable, token: string): Promise<Head> {
     const held = new Map<Table, Row[]>();
-    for (const [table, rows] of added) if (head.tallies[table.name]) held.set(table, await this.#heldRows(table, rows));
+    for (const [table, rows] of added) {
+      const found = head.tallies[table.name] ? await this.#heldRows(table, rows) : [];
+      held.set(
+        table,
+        found.map((row) => decodeRow(table, row)),
+      );
+    }
     const plan = planWrite(this.#place, head, added, held);
     for (const [table, rows] of plan.rows) {
       const cells = table.columns.map(({ name, type }) => (type === 'bytes' ? `decode(${name}, 'hex')` : name));

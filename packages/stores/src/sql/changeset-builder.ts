@@ -26,10 +26,17 @@ function invalidTransaction(reason: string): SatchelError {
   return new SatchelError('INVALID_TRANSACTION', `a transaction is unreadable: ${reason}`);
 }
 
+/** The value of a lower-case hex digit. Anything else is caught by its table's checksum. */
+function digitAt(hex: string, at: number): number {
+  const code = hex.charCodeAt(at);
+  return code <= 57 ? code - 48 : code - 87;
+}
+
 /** Collects rows into a changeset, sharing what it can, since a large wallet has hundreds of thousands of them. */
 export class ChangeSetBuilder {
   network: Network | undefined;
   birthday: number | undefined;
+  lookahead: number | undefined;
   scan: ScanEntry | undefined;
   readonly descriptors: Map<number, KeychainDescriptor> = new Map();
   readonly blocks: Map<number, BlockEntry> = new Map();
@@ -44,20 +51,23 @@ export class ChangeSetBuilder {
   readonly #anchors = new Map<string, readonly Anchor[]>();
   readonly #anchorsByHeight = new Map<number, readonly [Anchor]>();
   readonly #scripts = new Map<string, Map<number, readonly Uint8Array[]>>();
-  #slab: { writer: Buffer; bytes: Uint8Array; used: number } | undefined;
+  #slab = new Uint8Array(FIRST_SLAB_SIZE);
+  #slabUsed = 0;
 
-  /** Decodes into a shared slab: a buffer for each value would cost more than the value. */
-  bytes(hex: string): Uint8Array {
-    const length = hex.length >> 1;
-    if (!this.#slab || this.#slab.used + length > this.#slab.bytes.length) {
-      const grown = Math.min(2 * (this.#slab?.bytes.length ?? FIRST_SLAB_SIZE), LARGEST_SLAB_SIZE);
-      const bytes = new Uint8Array(Math.max(length, grown));
-      this.#slab = { writer: Buffer.from(bytes.buffer), bytes, used: 0 };
+  /** Room in a shared slab: a buffer for each value would cost more than the value. */
+  #allocate(length: number): Uint8Array {
+    if (this.#slabUsed + length > this.#slab.length) {
+      this.#slab = new Uint8Array(Math.max(length, Math.min(2 * this.#slab.length, LARGEST_SLAB_SIZE)));
+      this.#slabUsed = 0;
     }
-    const slab = this.#slab;
-    const start = slab.used;
-    slab.used += slab.writer.write(hex, start, length, 'hex');
-    return slab.bytes.subarray(start, slab.used);
+    this.#slabUsed += length;
+    return this.#slab.subarray(this.#slabUsed - length, this.#slabUsed);
+  }
+
+  #decodeScript(hex: string): Uint8Array {
+    const script = this.#allocate(hex.length >> 1);
+    for (let at = 0; at < script.length; at++) script[at] = (digitAt(hex, 2 * at) << 4) | digitAt(hex, 2 * at + 1);
+    return script;
   }
 
   /** The transaction's own string for a txid, so that all maps share one. */
@@ -65,8 +75,10 @@ export class ChangeSetBuilder {
     return this.#txs.get(txid)?.txid ?? txid;
   }
 
-  addTransaction(txid: string, hex: string): void {
-    const reader = new ByteReader(this.bytes(hex), invalidTransaction);
+  addTransaction(txid: string, raw: Uint8Array): void {
+    const bytes = this.#allocate(raw.length);
+    bytes.set(raw);
+    const reader = new ByteReader(bytes, invalidTransaction);
     const tx = Transaction.readInPlace(reader);
     reader.expectEnd();
     if (tx.txid !== txid) throw invalidTransaction(`the bytes of ${abbreviate(txid)} do not match its txid`);
@@ -89,18 +101,31 @@ export class ChangeSetBuilder {
     if (!this.#scripts.has(keychain)) this.#scripts.set(keychain, new Map());
     this.#scripts.get(keychain)!.set(
       index,
-      hexes.map((hex) => this.bytes(hex)),
+      hexes.map((hex) => this.#decodeScript(hex)),
     );
   }
 
   build(): ChangeSet {
-    const { network, birthday, scan, blocks, txOuts, sightings, lastRevealed, locks, drafts, broadcasts, labels } =
-      this;
+    const {
+      network,
+      birthday,
+      lookahead,
+      scan,
+      blocks,
+      txOuts,
+      sightings,
+      lastRevealed,
+      locks,
+      drafts,
+      broadcasts,
+      labels,
+    } = this;
     const descriptors = [...this.descriptors].sort(([a], [b]) => a - b).map(([, descriptor]) => descriptor);
     return {
       ...(network && { network }),
       ...(descriptors.length > 0 && { descriptors }),
       ...(birthday !== undefined && { birthday }),
+      ...(lookahead !== undefined && { lookahead }),
       chain: { blocks },
       graph: { txs: this.#txs, txOuts, anchors: this.#anchors, sightings },
       index: { lastRevealed, scripts: this.#scripts },

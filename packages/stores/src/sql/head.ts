@@ -23,9 +23,21 @@ export type HeadRow = readonly [revision: number, tallies: string, checksum: num
 export const NO_WALLET: Head = { revision: 0, tallies: {} };
 export const NO_ROWS: Readonly<Tally> = { rows: 0, sum: 0, revision: 0 };
 
+/** The CRC-32 of a row's bytes, then of its other cells, each followed by a bar. NULL is a NUL, which no text has. */
+function checksumOf(row: Row): number {
+  let checksum = 0;
+  let text = '';
+  for (const cell of row) {
+    if (cell === null) text += '\0|';
+    else if (typeof cell !== 'object') text += `${cell}|`;
+    else checksum = crc32(cell, checksum);
+  }
+  return crc32(text, checksum);
+}
+
 export function countRow(tally: Tally, row: Row, sign: 1 | -1): void {
   tally.rows += sign;
-  tally.sum = (tally.sum + sign * crc32(row.join('|'))) >>> 0;
+  tally.sum = (tally.sum + sign * checksumOf(row)) >>> 0;
 }
 
 export function encodeHead({ revision, tallies }: Head): HeadRow {

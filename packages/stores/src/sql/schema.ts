@@ -20,7 +20,7 @@ function createVersion1({ integer, bytes, suffix, isRemote }: Dialect): string {
     `CREATE TABLE satchel_schema (version ${number})${suffix};`,
     'INSERT INTO satchel_schema VALUES (0);',
     `CREATE TABLE satchel_wallets (wallet ${text} PRIMARY KEY, revision ${number}, tallies ${text}, checksum ${number})${suffix};`,
-    table('settings', [], `network TEXT, birthday ${integer}`),
+    table('settings', [], `network TEXT, birthday ${integer}, lookahead ${integer}`),
     table('descriptors', ['ordinal'], `ordinal ${number}, keychain ${text}, descriptor ${text}`),
     table('blocks', ['height'], `height ${number}, counter ${number}, hash TEXT, header ${bytes}`),
     table('txs', ['txid'], `txid ${text}, raw ${bytes} NOT NULL`),

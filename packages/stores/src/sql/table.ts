@@ -1,9 +1,8 @@
-import { quote, SatchelError } from '@satchel/primitives';
+import { equalBytes, quote, SatchelError } from '@satchel/primitives';
 import type { ChangeSet } from '@satchel/wallet';
 import type { ChangeSetBuilder } from './changeset-builder.ts';
 
-/** Bytes are lower-case hex here, and become binary in the database. */
-export type Cell = string | number | null;
+export type Cell = string | number | Uint8Array | null;
 export type Row = readonly Cell[];
 
 export interface Column {
@@ -34,17 +33,29 @@ export function unescapeText(stored: string): string {
   return stored.startsWith(ESCAPE) ? JSON.parse(stored.slice(1)) : stored;
 }
 
+function fits(type: Column['type'], cell: Cell | undefined): boolean {
+  if (type === 'integer') return Number.isSafeInteger(cell) && (cell as number) >= 0;
+  return type === 'text' ? typeof cell === 'string' : ArrayBuffer.isView(cell);
+}
+
 /** A cell that the database would convert would no longer match its checksum. */
 export function checkRow({ name, columns }: Table, row: Row): void {
-  for (const [at, column] of columns.entries()) {
-    const cell = row[at];
-    const isWhole = Number.isSafeInteger(cell) && (cell as number) >= 0;
-    if (cell === null || (column.type === 'integer' ? isWhole : typeof cell === 'string')) continue;
-    throw new SatchelError(
-      'INVALID_CHANGESET',
-      `Not a valid changeset: ${name}.${column.name} cannot be ${quote(cell)}.`,
-    );
-  }
+  const at = columns.findIndex(({ type }, index) => row[index] !== null && !fits(type, row[index]));
+  if (at < 0) return;
+  const message = `Not a valid changeset: ${name}.${columns[at]!.name} cannot be ${quote(row[at])}.`;
+  throw new SatchelError('INVALID_CHANGESET', message);
+}
+
+export function equalRows(a: Row, b: Row): boolean {
+  return a.every((cell, at) => {
+    const other = b[at];
+    return ArrayBuffer.isView(cell) && ArrayBuffer.isView(other) ? equalBytes(cell, other) : cell === other;
+  });
+}
+
+/** Without copying. Node's hex is flat, where one built digit by digit would take many times the memory. */
+export function toHex({ buffer, byteOffset, length }: Uint8Array): string {
+  return Buffer.from(buffer, byteOffset, length).toString('hex');
 }
 
 export function keyColumns(table: Table): readonly Column[] {

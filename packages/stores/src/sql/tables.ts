@@ -1,7 +1,7 @@
-import { BlockHeader, bytesToHex, type Network, type Outpoint } from '@satchel/primitives';
+import { BlockHeader, type Network, type Outpoint } from '@satchel/primitives';
 import { mergeAnchors } from '@satchel/tx-graph';
 import type { DraftEntry } from '@satchel/wallet';
-import { type Column, escapeText, type Row, type Table, unescapeText } from './table.ts';
+import { type Column, escapeText, type Row, type Table, toHex, unescapeText } from './table.ts';
 
 const text = (name: string): Column => ({ name, type: 'text' });
 const integer = (name: string): Column => ({ name, type: 'integer' });
@@ -11,15 +11,16 @@ const words = (list: string): string[] => (list === '' ? [] : list.includes(' ')
 
 function identityTables(): Table[] {
   return [
-    table<[Network | null, number | null]>({
+    table<[Network | null, number | null, number | null]>({
       name: 'satchel_settings',
-      columns: [text('network'), integer('birthday')],
+      columns: [text('network'), integer('birthday'), integer('lookahead')],
       keyLength: 0,
-      rowsOf: ({ network = null, birthday = null }) =>
-        network === null && birthday === null ? [] : [[network, birthday]],
-      addTo: (builder, [network, birthday]) => {
+      rowsOf: ({ network = null, birthday = null, lookahead = null }) =>
+        (network ?? birthday ?? lookahead) === null ? [] : [[network, birthday, lookahead]],
+      addTo: (builder, [network, birthday, lookahead]) => {
         builder.network = network ?? undefined;
         builder.birthday = birthday ?? undefined;
+        builder.lookahead = lookahead ?? undefined;
       },
     }),
     table<[number, string, string]>({
@@ -37,7 +38,7 @@ function identityTables(): Table[] {
 
 function historyTables(): Table[] {
   return [
-    table<[number, number, string | null, string | null]>({
+    table<[number, number, string | null, Uint8Array | null]>({
       name: 'satchel_blocks',
       columns: [integer('height'), integer('counter'), text('hash'), bytes('header')],
       keyLength: 1,
@@ -46,30 +47,27 @@ function historyTables(): Table[] {
           height,
           counter,
           hash,
-          header?.toHex() ?? null,
+          header?.toBytes() ?? null,
         ]),
-      addTo: (builder, [height, counter, hash, hex]) =>
-        builder.blocks.set(
-          height,
-          hex === null ? { counter, hash } : { counter, hash, header: BlockHeader.fromBytes(builder.bytes(hex)) },
-        ),
+      addTo: ({ blocks }, [height, counter, hash, header]) =>
+        blocks.set(height, header ? { counter, hash, header: BlockHeader.fromBytes(header) } : { counter, hash }),
     }),
     // Before the other tables with a txid, which share this one's strings.
-    table<[string, string]>({
+    table<[string, Uint8Array]>({
       name: 'satchel_txs',
       columns: [text('txid'), bytes('raw')],
       keyLength: 1,
-      rowsOf: ({ graph }) => Array.from(graph.txs.values(), (tx) => [tx.txid, tx.toHex()]),
-      addTo: (builder, [txid, hex]) => builder.addTransaction(txid, hex),
+      rowsOf: ({ graph }) => Array.from(graph.txs.values(), (tx) => [tx.txid, tx.toBytes()]),
+      addTo: (builder, [txid, raw]) => builder.addTransaction(txid, raw),
     }),
-    table<[Outpoint, number, string]>({
+    table<[Outpoint, number, Uint8Array]>({
       name: 'satchel_tx_outs',
       columns: [text('outpoint'), integer('amount'), bytes('script')],
       keyLength: 1,
       rowsOf: ({ graph }) =>
-        Array.from(graph.txOuts, ([outpoint, { amount, script }]) => [outpoint, Number(amount), bytesToHex(script)]),
-      addTo: (builder, [outpoint, amount, hex]) =>
-        builder.txOuts.set(outpoint, { amount: BigInt(amount), script: builder.bytes(hex) }),
+        Array.from(graph.txOuts, ([outpoint, { amount, script }]) => [outpoint, Number(amount), script]),
+      addTo: ({ txOuts }, [outpoint, amount, script]) =>
+        txOuts.set(outpoint, { amount: BigInt(amount), script: new Uint8Array(script) }),
     }),
     table<[string, number, string, number | null]>({
       name: 'satchel_anchors',
@@ -134,7 +132,7 @@ function addressTables(): Table[] {
           Array.from(byIndex, ([at, scripts]): [string, number, string] => [
             escapeText(keychain),
             at,
-            scripts.map((script) => bytesToHex(script)).join(' '),
+            scripts.map(toHex).join(' '),
           ]),
         ),
       addTo: (builder, [keychain, at, scripts]) => builder.addScripts(unescapeText(keychain), at, words(scripts)),

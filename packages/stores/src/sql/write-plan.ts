@@ -4,7 +4,7 @@ import { convertChanges } from '../shared/changes.ts';
 import { ChangeSetBuilder } from './changeset-builder.ts';
 import { countRow, type Head, NO_ROWS } from './head.ts';
 import { addRow } from './row-reader.ts';
-import { checkRow, type Row, type Table } from './table.ts';
+import { checkRow, equalRows, type Row, type Table } from './table.ts';
 import { entryTables } from './tables.ts';
 
 export type RowsByTable = ReadonlyMap<Table, readonly Row[]>;
@@ -56,7 +56,7 @@ export function planWrite(
     const changed: Row[] = [];
     for (const row of heldRows.length > 0 ? mergeRows(place, table, heldRows, addedRows) : addedRows) {
       const before = heldRows.length > 0 ? heldByKey.get(keyOf(table, row)) : undefined;
-      if (before?.every((cell, at) => cell === row[at])) continue;
+      if (before && equalRows(before, row)) continue;
       if (before) countRow(tally, before, -1);
       countRow(tally, row, 1);
       changed.push(row);

@@ -9,11 +9,7 @@ import { planWrite, type RowsByTable } from '../sql/write-plan.ts';
 import type { Connection } from './connection.ts';
 import { storedVersion } from './schema.ts';
 
-function selectList({ columns }: Table): string {
-  // hex() turns NULL into ''.
-  const hex = (name: string): string => `iif(${name} IS NULL, NULL, lower(hex(${name})))`;
-  return columns.map(({ name, type }) => (type === 'bytes' ? hex(name) : name)).join(', ');
-}
+const selectList = ({ columns }: Table): string => namesOf(columns).join(', ');
 
 /** One wallet's rows. Every method runs inside its caller's transaction. */
 export class WalletTables {
@@ -51,8 +47,7 @@ export class WalletTables {
     const held = new Map(filled.map(([table, rows]) => [table, this.#heldRows(table, rows)]));
     const plan = planWrite(this.#place, head, added, held);
     for (const [table, rows] of plan.rows) {
-      const values = table.columns.map(({ type }) => (type === 'bytes' ? 'unhex(?)' : '?'));
-      const sql = upsertSql(table, `VALUES (?, ?, ${values.join(', ')})`);
+      const sql = upsertSql(table, `VALUES (?, ?${', ?'.repeat(table.columns.length)})`);
       for (const row of rows) this.#connection.run(sql, this.#wallet, plan.head.revision, ...row);
     }
     this.#connection.run('REPLACE INTO satchel_wallets VALUES (?, ?, ?, ?)', this.#wallet, ...encodeHead(plan.head));

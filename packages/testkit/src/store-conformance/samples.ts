@@ -70,6 +70,7 @@ export function eachKind(key: number, version: number): Map<string, ChangeSet> {
   };
   const kinds: Record<string, Partial<ChangeSet>> = {
     'a birthday': { birthday: version },
+    'a lookahead': { lookahead: version },
     'a block id': block(3 * key + 1, hashOf(version)),
     'a block header': block(3 * key + 2, header.hash, { header }),
     'a removed block': block(3 * key + 1 + (version % 3), null),
