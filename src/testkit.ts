@@ -1,7 +1,11 @@
 export {
+  type CreateStorage,
+  checkStore,
   type FundOptions,
   type MineOptions,
   type ReorgOptions,
+  type StoreCheck,
+  storeChecks,
   TestChain,
   type TestChainOptions,
   type TestChainTx,

@@ -25,6 +25,8 @@ export function endless(response) {
   }).pipe(response);
 }
 
+export type LoopbackProxy = Awaited<ReturnType<typeof proxyTo>>;
+
 /**
  * A proxy that records requests and lets a test interfere. Set `proxy.intercept` to a function of
  * `{ path, body, response, forward }`: it answers through `response` and returns `true`, or returns a text to send

@@ -20,8 +20,11 @@ export const nodeMissing = !existsSync(launcher)
     ? undefined
     : 'there is no bitcoind: set BITCOIND, or run ../shared/tools/unpack-bitcoind once';
 
-/** An address that no wallet owns. Blocks pay it unless told otherwise. */
+/** An address that no wallet owns. */
 export const NOBODY = scriptToAddress(witnessScriptOf(0, new Uint8Array(20).fill(0xee)), 'regtest');
+
+/** A payee of its own keeps a new empty block from being the same as one that a reorg has turned down. */
+const newPayee = () => scriptToAddress(witnessScriptOf(0, crypto.getRandomValues(new Uint8Array(20))), 'regtest');
 
 /** The node's BTC numbers as satoshis. */
 export const toSats = (btc) => BigInt(Math.round(btc * 1e8));
@@ -56,7 +59,7 @@ async function reservePorts() {
 }
 
 /** A wallet on the node that watches some descriptors: the outside view that ours must equal. */
-class WatchOnlyWallet {
+export class WatchOnlyWallet {
   constructor(rpc) {
     this.rpc = rpc;
   }
@@ -186,12 +189,12 @@ export class RegtestNode {
   }
 
   /** Mines the mempool into `count` blocks and gives their hashes. */
-  mine(count = 1, address = NOBODY) {
+  mine(count = 1, address = newPayee()) {
     return this.rpc('generatetoaddress', count, address);
   }
 
   /** Mines one block of exactly these transactions (hex, or txids in the mempool), whatever they conflict with. */
-  async mineOnly(txs = [], address = NOBODY) {
+  async mineOnly(txs = [], address = newPayee()) {
     return (await this.rpc('generateblock', address, txs)).hash;
   }
 
@@ -235,10 +238,8 @@ export class RegtestNode {
   async reorg(depth, { length = depth + 1, txs = [] } = {}) {
     const { height } = await this.tip();
     await this.rpc('invalidateblock', await this.rpc('getblockhash', height - depth + 1));
-    // A payee of its own keeps a new empty block from being the same as the one that it replaces.
-    const payee = scriptToAddress(witnessScriptOf(0, crypto.getRandomValues(new Uint8Array(20))), 'regtest');
     const hashes = [];
-    while (hashes.length < length) hashes.push(await this.mineOnly(hashes.length === 0 ? txs : [], payee));
+    while (hashes.length < length) hashes.push(await this.mineOnly(hashes.length === 0 ? txs : []));
     return hashes;
   }
 

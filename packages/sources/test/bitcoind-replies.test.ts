@@ -117,6 +117,12 @@ describe('broadcast', () => {
     await expect(source.broadcast(tx)).resolves.toBeUndefined();
   });
 
+  test('a short password is hidden without garbling the reason', async () => {
+    const source = sourceOn(() => failure(-26, 'non-final, password in'), { user: 'me', password: 'in' });
+    const reason = 'non-final, password [hidden]';
+    expect(await rejectionOf(source.broadcast(tx))).toMatchObject({ code: 'BROADCAST_NOT_FINAL', reason });
+  });
+
   test('another txid in reply is no success', async () => {
     expect((await rejectionOf(sourceOn(() => ({ result: RIVAL })).broadcast(tx))).code).toBe('SOURCE_BAD_REPLY');
   });

@@ -86,6 +86,6 @@ export class BitcoindSource implements ChainSource {
 
   /** Frees the source's copy of the mempool. A later sync fetches it anew. */
   async close(): Promise<void> {
-    this.#mempool.clear();
+    await this.#mempool.clear();
   }
 }

@@ -1,8 +1,7 @@
 import type { CheckPoint } from '@satchel/chain';
 import type { BlockFilter } from '@satchel/primitives';
 import type { SyncRequest, Update } from '@satchel/wallet';
-import { badReply } from '../shared/replies.ts';
-import type { NodeChain, PlacedHeader } from './node-chain.ts';
+import { ChainMoved, type NodeChain, type PlacedHeader } from './node-chain.ts';
 
 /** Blocks are searched a span at a time. Each span leaves one checkpoint, from which a broken sync resumes. */
 const SPAN_LENGTH = 200;
@@ -41,9 +40,13 @@ export class BlockScan {
     } else if (stale) {
       // The fork lies somewhere in a gap, which may reach below the birthday: only the wallet knows where to start.
       yield { disconnect: stale };
-      this.#rewindTo(Math.max(request.startHeight, 1));
     }
-    while (this.#next <= chain.tip.height) yield* this.#searchSpan(chain);
+    for (;;) {
+      // The wallet's start falls with a reorg, also with one that another writer of its store has applied.
+      this.#rewindTo(Math.max(request.startHeight, 1));
+      if (this.#next > chain.tip.height) break;
+      yield* this.#searchSpan(chain);
+    }
     if (this.#stale || request.tip.height < chain.tip.height) {
       yield this.#update(chain, await chain.headersAt([chain.tip.height]), chain.tip.height);
     }
@@ -85,9 +88,8 @@ export class BlockScan {
       for (const header of matching) wanted.add(header);
       // Blocks that were sent go again if they follow a new match, since they may spend what it holds.
       const lowest = matching[0]?.height ?? Infinity;
-      for await (const blocks of chain.blocks(
-        headers.filter((header) => wanted.has(header) && header.height >= lowest),
-      )) {
+      const due = headers.filter((header) => wanted.has(header) && header.height >= lowest);
+      for await (const blocks of chain.blocks(due)) {
         yield { ...advance(blocks.at(-1)!.height), blocks };
         this.#reportProgress(chain, reached);
       }
@@ -112,7 +114,8 @@ export class BlockScan {
       const parent = tip.get(placed.height - 1);
       const held = tip.get(placed.height);
       if ((parent && parent.hash !== placed.header.previousHash) || (held && held.hash !== placed.header.hash)) {
-        throw badReply(`its block at height ${placed.height} contradicts the chain that it confirmed before`);
+        // Another writer of the wallet's store has followed a reorg that this sync has yet to see.
+        throw new ChainMoved();
       }
       const isNewTip = placed.height === height && height > tip.height;
       if (isNewTip || placed.height > chain.tip.height - DENSE_DEPTH) tip = tip.insert(placed);

@@ -13,6 +13,8 @@ const MAX_RELAYED_HEX = 800_000;
 export class MempoolMirror {
   readonly #rpc: RpcClient;
   readonly #txs = new Map<string, Transaction>();
+  /** Wallets take turns at the copy, or those that sync together would each fetch what is new. */
+  #lastTurn: Promise<unknown> = Promise.resolve();
 
   constructor(rpc: RpcClient) {
     this.#rpc = rpc;
@@ -22,7 +24,8 @@ export class MempoolMirror {
     return this.#txs.get(txid);
   }
 
-  clear(): void {
+  async clear(): Promise<void> {
+    await this.#lastTurn;
     this.#txs.clear();
   }
 
@@ -35,25 +38,35 @@ export class MempoolMirror {
     if (tipHash !== chain.tip.hash) throw new ChainMoved();
 
     const listed = new Set(txids);
-    for (const txid of this.#txs.keys()) if (!listed.has(txid)) this.#txs.delete(txid);
-    const find = (txid: string): Transaction | undefined =>
-      this.#txs.get(txid) ?? (wasPending.has(txid) ? request.transaction(txid) : undefined);
-    for (let start = 0; start < txids.length; ) {
-      const batch: string[] = [];
-      for (; start < txids.length && batch.length < BATCH_SIZE; start++)
-        if (!find(txids[start]!)) batch.push(txids[start]!);
-      await this.#fetch(batch, request.signal);
-    }
+    const held = (txid: string): Transaction | undefined =>
+      wasPending.has(txid) ? request.transaction(txid) : undefined;
+    const turn = this.#lastTurn.then(() => this.#mirror(listed, held, request.signal));
+    this.#lastTurn = turn.catch(() => undefined);
+    const txs = await turn;
 
     // The wallet may have sent or replaced a transaction since the list was made, which then says nothing about it.
     const isPending = new Set(request.pending());
-    const current = txids.filter((txid) => isPending.has(txid) || !wasPending.has(txid));
     // A node that is still loading its mempool, or blocks, has not evicted what it lacks.
     const isComplete = loaded && !chain.isCatchingUp;
     return {
-      mempool: current.flatMap((txid) => find(txid) ?? []),
+      mempool: txs.filter(({ txid }) => isPending.has(txid) || !wasPending.has(txid)),
       evicted: isComplete ? [...wasPending].filter((txid) => isPending.has(txid) && !listed.has(txid)) : [],
     };
+  }
+
+  /** Brings the copy in line with a list, and gives its transactions but for those that have left since. */
+  async #mirror(
+    listed: ReadonlySet<string>,
+    held: (txid: string) => Transaction | undefined,
+    signal: AbortSignal,
+  ): Promise<Transaction[]> {
+    for (const txid of this.#txs.keys()) if (!listed.has(txid)) this.#txs.delete(txid);
+    const find = (txid: string): Transaction | undefined => this.#txs.get(txid) ?? held(txid);
+    const unknown = [...listed].filter((txid) => !find(txid));
+    for (let start = 0; start < unknown.length; start += BATCH_SIZE) {
+      await this.#fetch(unknown.slice(start, start + BATCH_SIZE), signal);
+    }
+    return [...listed].flatMap((txid) => find(txid) ?? []);
   }
 
   async #fetch(txids: readonly string[], signal: AbortSignal): Promise<void> {

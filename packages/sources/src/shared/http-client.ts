@@ -38,6 +38,8 @@ export const HTTP_OPTION_NAMES = ['url', 'timeoutMs', 'retries', 'headers', 'fet
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 const MAX_RETRY_AFTER_MS = 60_000;
+/** From this length on, a word is taken for a key. */
+const KEY_LENGTH = 8;
 /** Failures that a moment's wait does not cure. */
 const LASTING_FAILURE = /^(ECONNREFUSED|ENOTFOUND)$|CERT|SSL|TLS/;
 
@@ -74,6 +76,14 @@ function failureCode(error: unknown): string | undefined {
   const failure = error as { code?: unknown; cause?: { code?: unknown } } | undefined;
   const code = failure?.cause?.code ?? failure?.code;
   return typeof code === 'string' && /^[A-Z][A-Z\d_]{1,59}$/.test(code) ? code : undefined;
+}
+
+/** A short password is hidden only as a whole word, or it would garble the reasons that refusals are told by. */
+function hide(text: string, secret: string): string {
+  return text.replaceAll(secret, (match, at: number) => {
+    const neighbours = text.charAt(at - 1) + text.charAt(at + secret.length);
+    return secret.length < KEY_LENGTH && /[\w-]/.test(neighbours) ? match : '[hidden]';
+  });
 }
 
 async function readCapped(response: Response, maxBytes: number): Promise<string | undefined> {
@@ -116,7 +126,7 @@ export class HttpClient {
     const keyLike = [...Object.values(this.#headers), url.pathname, url.search].flatMap((text) =>
       text.split(/[\s/?&=]/),
     );
-    for (const word of keyLike) if (word.length >= 8) this.#secrets.add(word);
+    for (const word of keyLike) if (word.length >= KEY_LENGTH) this.#secrets.add(word);
     if (login) this.logIn(login);
   }
 
@@ -133,7 +143,7 @@ export class HttpClient {
 
   /** The server's own words, fit for an error: a server may echo the credentials that it was sent. */
   redact(text: string): string {
-    return tidy([...this.#secrets].reduce((shown, secret) => shown.replaceAll(secret, '[hidden]'), text));
+    return tidy([...this.#secrets].reduce((shown, secret) => hide(shown, secret), text));
   }
 
   /** The error for a reply whose status the caller has no use for. */
