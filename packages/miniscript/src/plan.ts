@@ -1,4 +1,4 @@
-import { AbsoluteLockTime, compactSizeLength, Lock, type RelativeLockTime } from '@satchel/primitives';
+import { AbsoluteLockTime, compactSizeLength, Lock, type LockUnit, type RelativeLockTime } from '@satchel/primitives';
 import {
   childrenOf,
   type HashAlgorithm,
@@ -113,6 +113,10 @@ function solve<Key>(root: Node, keys: readonly Key[], means: Means<Key>): Part<K
   return allowMalleable || isSafe ? sat : undefined;
 }
 
+function kindOf(lock: TimeLock): 0 | 1 {
+  return lock instanceof AbsoluteLockTime ? 0 : 1;
+}
+
 /** Lists a solution's items and locks; `undefined` if it needs one kind of lock in both units. */
 function toPlan<Key>(solution: Part<Key> | undefined): MiniscriptPlan<Key> | undefined {
   if (!solution) return undefined;
@@ -121,7 +125,7 @@ function toPlan<Key>(solution: Part<Key> | undefined): MiniscriptPlan<Key> | und
   let mixesUnits = false;
   descend(solution, ({ item, parts }) => {
     if (item instanceof Lock) {
-      const kind = item instanceof AbsoluteLockTime ? 0 : 1;
+      const kind = kindOf(item);
       const other = latest[kind] ?? item;
       mixesUnits ||= other.unit !== item.unit;
       latest[kind] = other.value > item.value ? other : item;
@@ -134,15 +138,21 @@ function toPlan<Key>(solution: Part<Key> | undefined): MiniscriptPlan<Key> | und
 
 /** The smallest satisfaction that these means allow. */
 export function planTree<Key>(root: Node, keys: readonly Key[], means: Means<Key>): MiniscriptPlan<Key> | undefined {
-  let plan = toPlan(solve(root, keys, means));
-  const { locks } = root.type;
-  const hasBothUnits = (locks & (locks >> 1) & 0b0101) !== 0;
-  if (plan || !hasBothUnits) return plan;
-  // A chain can have opened locks in both units, but a transaction has one unit for each kind: try every pairing.
-  for (const absolute of ['blocks', 'seconds']) {
-    for (const relative of ['blocks', 'seconds']) {
+  const openUnits = [new Set<LockUnit>(), new Set<LockUnit>()] as const;
+  const noteIfOpen = (lock: TimeLock): boolean => {
+    const isOpen = means.isOpen(lock);
+    if (isOpen) openUnits[kindOf(lock)].add(lock.unit);
+    return isOpen;
+  };
+  let plan = toPlan(solve(root, keys, { ...means, isOpen: noteIfOpen }));
+  if (plan || openUnits.every(({ size }) => size < 2)) return plan;
+  // A chain can open a kind of lock in both units, but a transaction has only one: try each. A kind that is open
+  // in one unit stays open, since a third party could use it.
+  const [absolutes, relatives] = openUnits.map((units) => (units.size > 0 ? [...units] : [undefined]));
+  for (const absolute of absolutes!) {
+    for (const relative of relatives!) {
       const isOpen = (lock: TimeLock): boolean =>
-        lock.unit === (lock instanceof AbsoluteLockTime ? absolute : relative) && means.isOpen(lock);
+        lock.unit === [absolute, relative][kindOf(lock)] && means.isOpen(lock);
       const other = toPlan(solve(root, keys, { ...means, isOpen }));
       if (other && (!plan || other.size < plan.size)) plan = other;
     }

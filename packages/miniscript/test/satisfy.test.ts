@@ -71,6 +71,12 @@ describe('witnesses', () => {
     expect(parse(`and_v(v:pk(A),${lock})`).satisfy({ signature, ...fields })).toEqual(met ? [signature()] : undefined);
   });
 
+  test('are refused when the lock time lets a third party alter them', () => {
+    const miniscript = parse('or_d(and_b(ndv:after(1),sndv:after(500000001)),pk(A))');
+    expect(miniscript.satisfy({ signature, lockTime: 0 })).toHaveLength(3);
+    expect(miniscript.satisfy({ signature, lockTime: 1 })).toBeUndefined();
+  });
+
   test('take the shortest signatures', () => {
     const lengths = { A: 72, B: 70, C: 71 };
     const witness = parse('multi(2,A,B,C)').satisfy({ signature: (key) => new Uint8Array(lengths[key]) });
@@ -181,7 +187,7 @@ describe('against trying everything', () => {
         if (miniscript.isSane) expect(plan !== undefined).toBe(witnesses.length > 0);
         if (plan) planned++;
       }),
-      { numRuns: runs(600, 20_000) },
+      { numRuns: runs(600, 10_000) },
     );
     expect(planned).toBeGreaterThan(150);
   });

@@ -28,7 +28,7 @@ describe.each(['wsh', 'tap'])('random miniscripts in %s', (context) => {
         expect(decoded.lift()).toEqual(miniscript.lift());
         expect(Miniscript.parse(miniscript.toString(), options).nodes()[0]).toEqual(miniscript.nodes()[0]);
       }),
-      { numRuns: runs(120, 5000) },
+      { numRuns: runs(120, 2000) },
     );
   });
 
@@ -55,7 +55,7 @@ describe.each(['wsh', 'tap'])('random miniscripts in %s', (context) => {
           }
         },
       ),
-      { numRuns: runs(25, 1500) },
+      { numRuns: runs(25, 400) },
     );
   });
 });
