@@ -2,6 +2,7 @@ import { ChangeSet, type Transaction, Wallet } from 'satchel-wallet';
 import { BitcoindSource } from 'satchel-wallet/bitcoind';
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
 import { rejectionOf } from '../support/errors.ts';
+import { runs } from '../support/needs.ts';
 import { describeNode } from '../support/node.ts';
 import { endless, type LoopbackProxy, proxyTo } from './loopback.ts';
 import { nextAddress, stateOf, walletOf } from './wallets.ts';
@@ -67,7 +68,7 @@ describeNode('BitcoindSource through a faulty proxy', (node) => {
       return true;
     };
 
-  describe.each([true, false])('with filters: %s', (filters) => {
+  describe.each(runs([true], [true, false]))('with filters: %s', (filters) => {
     test.each([
       ['a dropped connection', answering((response) => response.destroy()), 'SOURCE_UNREACHABLE'],
       ['a 429', answering((response) => response.writeHead(429).end('<html>')), 'SOURCE_UNREACHABLE'],
