@@ -8,6 +8,7 @@ import type { InputFields, Patch, PsbtInput } from './fields.ts';
 import { resolveSpend } from './spend/resolve.ts';
 import { SignatureChecker } from './spend/signature-checker.ts';
 import { signatureFields, signatureIn, slotsOf } from './spend/slots.ts';
+import { isSameOutput } from './spent-outputs.ts';
 
 /** Where two maps have the same key, the earlier one wins. */
 function union(maps: readonly RawMap[]): RawMap {
@@ -26,7 +27,7 @@ function combinedFlags(copies: readonly Contents[]): number | undefined {
 function checkSameSpentOutput({ spentOutput }: PsbtInput, input: number, copies: readonly Contents[]): void {
   for (const copy of copies) {
     const other = copy.inputs[input]!.spentOutput;
-    if (other && (other.amount !== spentOutput!.amount || !equalBytes(other.script, spentOutput!.script))) {
+    if (other && !isSameOutput(other, spentOutput!)) {
       throw psbtMismatch('the PSBTs disagree about the spent output', { input });
     }
   }

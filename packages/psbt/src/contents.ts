@@ -3,27 +3,19 @@ import {
   abbreviate,
   bytesToHex,
   encodeTransaction,
-  equalBytes,
   falseOnError,
   hashToHex,
   outpointOf,
   parseOutpoint,
   Sequence,
   Transaction,
-  type TxOut,
 } from '@satchel/primitives';
+import { Budget } from './codec/budget.ts';
 import { checkLimit, MAX_INPUTS, MAX_OUTPUTS, type RawMap } from './codec/container.ts';
-import {
-  type GlobalMap,
-  type InputMap,
-  schemas,
-  V2_GLOBAL,
-  V2_INPUT,
-  V2_OUTPUT,
-  type Version2Fields,
-} from './codec/schemas.ts';
+import { type GlobalMap, schemas, V2_GLOBAL, V2_INPUT, V2_OUTPUT, type Version2Fields } from './codec/schemas.ts';
 import { invalidPsbt, type Place } from './errors.ts';
 import type { PsbtInput, PsbtOutput } from './fields.ts';
+import { SpentOutputs } from './spent-outputs.ts';
 
 export type PsbtVersion = 0 | 2;
 
@@ -60,8 +52,11 @@ function checkVersionFields<Fields>(
   }
 }
 
-function readGlobal(map: RawMap): { global: GlobalMap; psbtVersion: PsbtVersion; inputs: number; outputs: number } {
-  const global = schemas().global.read(map, {});
+function readGlobal(
+  map: RawMap,
+  budget: Budget,
+): { global: GlobalMap; psbtVersion: PsbtVersion; inputs: number; outputs: number } {
+  const global = schemas().global.read(map, {}, budget);
   const { psbtVersion = 0, unsignedTx } = global;
   if (psbtVersion !== 0 && psbtVersion !== 2) throw invalidPsbt(`its version is ${psbtVersion}, not 0 or 2`);
   if (psbtVersion === 0 && !unsignedTx) throw invalidPsbt('it has no unsigned transaction');
@@ -72,26 +67,6 @@ function readGlobal(map: RawMap): { global: GlobalMap; psbtVersion: PsbtVersion;
   checkLimit('inputs', inputs, MAX_INPUTS);
   checkLimit('outputs', outputs, MAX_OUTPUTS);
   return { global, psbtVersion, inputs, outputs };
-}
-
-/** `seen` keeps one copy of each previous transaction, so that its outputs are decoded once. */
-function spentOutputOf(
-  { previousTx, witnessUtxo }: InputMap,
-  { txid, vout }: { txid: string; vout: number },
-  seen: Map<string, Transaction>,
-  place: Place,
-): TxOut | undefined {
-  if (!previousTx) return witnessUtxo;
-  if (previousTx.txid !== txid) {
-    throw invalidPsbt(`the previous transaction is ${abbreviate(previousTx.txid)}, not ${abbreviate(txid)}`, place);
-  }
-  if (!seen.has(txid)) seen.set(txid, previousTx);
-  const output = seen.get(txid)!.outputs[vout];
-  if (!output) throw invalidPsbt(`the previous transaction has no output ${vout}`, place);
-  if (witnessUtxo && (witnessUtxo.amount !== output.amount || !equalBytes(witnessUtxo.script, output.script))) {
-    throw invalidPsbt(`the witness UTXO differs from output ${vout} of the previous transaction`, place);
-  }
-  return output;
 }
 
 function checkMusigKeys(inputs: readonly PsbtInput[], outputs: readonly PsbtOutput[]): void {
@@ -113,22 +88,23 @@ function checkMusigKeys(inputs: readonly PsbtInput[], outputs: readonly PsbtOutp
 
 /** Checks the maps of a PSBT, the global one first. What is unchanged since `before` is not read again. */
 export function readContents(maps: readonly RawMap[], before?: Contents): Contents {
-  const { global, psbtVersion, ...count } = readGlobal(maps[0]!);
+  const budget = new Budget();
+  const { global, psbtVersion, ...count } = readGlobal(maps[0]!, budget);
   if (maps.length !== 1 + count.inputs + count.outputs) {
     throw invalidPsbt(`it has ${maps.length - 1} maps for ${count.inputs} inputs and ${count.outputs} outputs`);
   }
   const raw = { global: maps[0]!, inputs: maps.slice(1, 1 + count.inputs), outputs: maps.slice(1 + count.inputs) };
-  const seen = new Map<string, Transaction>();
+  const spentOutputs = new SpentOutputs();
 
   const inputs = raw.inputs.map((map, input): PsbtInput => {
     if (map === before?.raw.inputs[input]) return before.inputs[input]!;
-    const all = schemas().input.read(map, { input });
+    const all = schemas().input.read(map, { input }, budget);
     checkVersionFields(all, V2_INPUT, psbtVersion, { input });
     const { previousTxid, vout, sequence = Sequence.FINAL, ...fields } = all;
     const txIn = global.unsignedTx?.inputs[input];
     if (txIn?.scriptSig.length) throw invalidPsbt('the unsigned transaction has a scriptSig', { input });
     const spends = txIn ?? { txid: hashToHex(previousTxid!), vout: vout!, sequence };
-    const spentOutput = spentOutputOf(all, spends, seen, { input });
+    const spentOutput = spentOutputs.of(all, spends.txid, spends.vout, { input });
     return Object.freeze({
       outpoint: outpointOf(spends.txid, spends.vout),
       sequence: spends.sequence,
@@ -139,7 +115,7 @@ export function readContents(maps: readonly RawMap[], before?: Contents): Conten
 
   const outputs = raw.outputs.map((map, output): PsbtOutput => {
     if (map === before?.raw.outputs[output]) return before.outputs[output]!;
-    const fields = schemas().output.read(map, { output });
+    const fields = schemas().output.read(map, { output }, budget);
     checkVersionFields(fields, V2_OUTPUT, psbtVersion, { output });
     return Object.freeze({ ...global.unsignedTx?.outputs[output], ...fields } as PsbtOutput);
   });

@@ -3,6 +3,7 @@ export type { PsbtAdditions, PsbtInit, PsbtUpdate } from './edit.ts';
 export type { KeyDerivation, KeySource, PsbtInput, PsbtOutput } from './fields.ts';
 export type { WitnessOptions } from './finalize/assessor.ts';
 export { extractTransaction, type FinalizeOptions, finalizePsbt } from './finalize/finalizer.ts';
+export { preimageFinder } from './finalize/preimages.ts';
 export { type InputStatus, type KeyStatus, signingStatus } from './finalize/status.ts';
 export * from './message/index.ts';
 export { checkPsbt, Psbt } from './psbt.ts';

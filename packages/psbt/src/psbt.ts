@@ -1,12 +1,5 @@
-import {
-  bytesToHex,
-  checkArray,
-  checkBytes,
-  checkTransaction,
-  invalidArgument,
-  type Transaction,
-} from '@satchel/primitives';
-import { base64 } from '@scure/base';
+import { checkArray, checkBytes, checkTransaction, invalidArgument, type Transaction } from '@satchel/primitives';
+import { base64, hex } from '@scure/base';
 import { checkLimit, MAX_PSBT_SIZE, readMaps, writeMaps } from './codec/container.ts';
 import { bytesFromBase64, bytesFromHex } from './codec/text.ts';
 import { combineContents } from './combine.ts';
@@ -133,7 +126,7 @@ export class Psbt {
   }
 
   toHex(): string {
-    return bytesToHex(this.toBytes());
+    return hex.encode(this.toBytes());
   }
 
   /** `JSON.stringify` gives the base64. */

@@ -24,6 +24,7 @@ import {
 } from './fields.ts';
 import { sourceOf } from './key-source.ts';
 import { checkPsbt, type Psbt } from './psbt.ts';
+import { isSameOutput } from './spent-outputs.ts';
 
 /** A script, as a place in a descriptor that has one path. `index` may be left out if there is no `*`. */
 export interface DescribedScript {
@@ -100,7 +101,7 @@ function utxoFields(input: PsbtInput, given: DescribedInput, place: Place): Patc
   ]);
   const claimed = input.spentOutput;
   const known = spentOutput === undefined ? undefined : checkTxOut(spentOutput);
-  if (claimed && known && (claimed.amount !== known.amount || !equalBytes(claimed.script, known.script))) {
+  if (claimed && known && !isSameOutput(claimed, known)) {
     throw psbtMismatch('its UTXO differs from the given spentOutput', place);
   }
   return { previousTx, witnessUtxo: known };

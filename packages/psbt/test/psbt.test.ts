@@ -17,7 +17,7 @@ const signedBy = (name, psbt) => softwareSigner(people[name].xprv).sign(psbt);
 function withRawInput(entries) {
   const empty = Psbt.create({ inputs: [{ outpoint: OUTPOINT }] }).toBytes();
   const writer = new ByteWriter().bytes(empty.subarray(0, -1));
-  for (const [key, value] of entries) writer.varBytes(Uint8Array.from(key)).varBytes(Uint8Array.from(value));
+  for (const [key, value] of entries) writer.varBytes(new Uint8Array(key)).varBytes(new Uint8Array(value));
   return writer.u8(0).finish();
 }
 
@@ -103,6 +103,10 @@ describe('reading and writing', () => {
   test('refuses what is over a limit', () => {
     expect(thrownBy(() => Psbt.fromBytes(new Uint8Array(100_000_001))).message).toContain('100,000,000');
     expect(thrownBy(() => Psbt.fromBase64('A'.repeat(150_000_000))).message).toContain('100,000,000');
+    const emptyItems = new ByteWriter().compactSize(600_000).bytes(new Uint8Array(600_000)).finish();
+    expect(thrownBy(() => Psbt.fromBytes(withRawInput([[[0x08], emptyItems]]))).message).toContain('500,000');
+    const longScript = withRawInput([[[0x05], new Uint8Array(20_000_001)]]);
+    expect(thrownBy(() => Psbt.fromBytes(longScript)).message).toContain('20,000,000');
     const manyMaps = concatBytes(psbt.toBytes(), new Uint8Array(200_000));
     expect(thrownBy(() => Psbt.fromBytes(manyMaps)).message).toContain('limit of 137,000');
     const claimed = Psbt.create({ psbtVersion: 2 }).toHex().replace('01040100', '010405feffffffff');

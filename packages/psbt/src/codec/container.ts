@@ -1,4 +1,5 @@
-import { ByteReader, ByteWriter, bytesToHex, equalBytes, groupDigits, hexToBytes } from '@satchel/primitives';
+import { ByteReader, ByteWriter, equalBytes, groupDigits, hexToBytes } from '@satchel/primitives';
+import { hex } from '@scure/base';
 import { invalidPsbt } from '../errors.ts';
 
 /** One of BIP174's maps as it stands on the wire: values by their key in hex. Neither ever changes. */
@@ -9,9 +10,10 @@ export const MAX_PSBT_SIZE = 100_000_000;
 /** More than a block can hold of either. */
 export const MAX_INPUTS = 25_000;
 export const MAX_OUTPUTS = 112_000;
-const MAX_ENTRIES = 500_000;
-/** Twice the longest key that a BIP defines, a control block of 128 levels. */
-export const MAX_KEY_SIZE = 8_260;
+const MAX_ENTRIES = 250_000;
+const MAX_KEY_BYTES = 10_000_000;
+/** The longest key that a BIP defines, a control block of 128 levels, has 4,130 bytes. */
+export const MAX_KEY_SIZE = 8_000;
 
 const MAGIC = /* @__PURE__ */ Uint8Array.of(0x70, 0x73, 0x62, 0x74, 0xff);
 
@@ -25,12 +27,15 @@ export function readMaps(bytes: Uint8Array): RawMap[] {
   const reader = new ByteReader(bytes, invalidPsbt, MAGIC.length);
   const maps: RawMap[] = [];
   let entries = 0;
+  let keyBytes = 0;
   do {
     const map = new Map<string, Uint8Array>();
     for (let key = reader.varBytes(); key.length > 0; key = reader.varBytes()) {
       checkLimit('fields', ++entries, MAX_ENTRIES);
       checkLimit('bytes in a key', key.length, MAX_KEY_SIZE);
-      const name = bytesToHex(key);
+      keyBytes += key.length;
+      checkLimit('bytes in all keys', keyBytes, MAX_KEY_BYTES);
+      const name = hex.encode(key);
       if (map.has(name)) throw invalidPsbt(`the key before byte ${reader.offset} appears twice in its map`);
       map.set(name, reader.varBytes());
     }
@@ -39,22 +44,17 @@ export function readMaps(bytes: Uint8Array): RawMap[] {
   return maps;
 }
 
-/** Refuses to write what `readMaps` would refuse to read. */
 export function writeMaps(maps: readonly RawMap[]): Uint8Array {
   const writer = new ByteWriter().bytes(MAGIC);
-  let entries = 0;
   let valueBytes = 0;
   for (const map of maps) {
-    entries += map.size;
     for (const [key, value] of map) {
+      // Inputs share a previous transaction in memory, but each carries its own copy on the wire.
       valueBytes += value.length;
       checkLimit('bytes', valueBytes, MAX_PSBT_SIZE);
       writer.varBytes(hexToBytes(key)).varBytes(value);
     }
     writer.u8(0);
   }
-  const bytes = writer.finish();
-  checkLimit('fields', entries, MAX_ENTRIES);
-  checkLimit('bytes', bytes.length, MAX_PSBT_SIZE);
-  return bytes;
+  return writer.finish();
 }

@@ -1,5 +1,5 @@
 import {
-  ByteReader,
+  type ByteReader,
   ByteWriter,
   bytesToHex,
   checkArray,
@@ -12,6 +12,7 @@ import {
 } from '@satchel/primitives';
 import { invalidPsbt, type Place } from '../errors.ts';
 import type { Patch, UnknownField } from '../fields.ts';
+import { type Budget, BudgetedReader } from './budget.ts';
 import { checkLimit, MAX_KEY_SIZE, type RawMap } from './container.ts';
 
 /** Reads and writes one entry. `key` holds what follows the type; what `read` leaves unread is an error. */
@@ -56,13 +57,14 @@ export class Schema<Fields extends { readonly unknown: readonly UnknownField[] }
   }
 
   /** Checks every entry. The result shares no bytes with the map, so a caller who changes it harms no PSBT. */
-  read(map: RawMap, place: Place): Fields {
+  read(map: RawMap, place: Place, budget: Budget): Fields {
     const fields: Record<string, unknown> = { unknown: NO_ITEMS };
     for (const [name, { isList }] of this.#byName) if (isList) fields[name] = NO_ITEMS;
     for (const [key, value] of map) {
       const name = this.#nameOfType.get(typeOf(key)) ?? 'unknown';
       const invalid = (reason: string): SatchelError => invalidPsbt(`the field ${name} is malformed: ${reason}`, place);
-      const item = this.#readEntry(name, new ByteReader(hexToBytes(key), invalid), value);
+      const readerOf = (bytes: Uint8Array): ByteReader => new BudgetedReader(bytes, invalid, budget);
+      const item = this.#readEntry(name, readerOf(hexToBytes(key)), readerOf(value));
       if (fields[name] === NO_ITEMS) fields[name] = [item];
       else if (this.#byName.get(name)?.isList === false) fields[name] = item;
       else (fields[name] as unknown[]).push(item);
@@ -108,11 +110,10 @@ export class Schema<Fields extends { readonly unknown: readonly UnknownField[] }
     return new Map(ranked.sort((a, b) => (a.rank < b.rank ? -1 : 1)).map(({ entry }) => entry));
   }
 
-  #readEntry(name: string, key: ByteReader, bytes: Uint8Array): unknown {
+  #readEntry(name: string, key: ByteReader, value: ByteReader): unknown {
     key.compactSize();
     const field = this.#byName.get(name);
-    if (!field) return { key: key.source, value: bytes.slice() };
-    const value = new ByteReader(bytes, key.invalid);
+    if (!field) return { key: key.source, value: value.source.slice() };
     const item = field.coder.read(value, key);
     if (key.remaining > 0) throw key.invalid(`its key is ${key.remaining} bytes too long`);
     value.expectEnd();

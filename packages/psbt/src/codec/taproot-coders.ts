@@ -11,7 +11,6 @@ import { copyOf, readKeySource, readPublicKey, writeKeySource } from './coders.t
 import type { Coder } from './schema.ts';
 
 const MAX_TREE_DEPTH = 128;
-const MAX_TREE_LEAVES = 100_000;
 
 export const schnorrSignature: Coder<Uint8Array> = {
   read(value) {
@@ -79,7 +78,6 @@ export const tapTree: Coder<TapTree> = {
   read(value) {
     const leaves: TapTree[number][] = [];
     while (value.remaining > 0) {
-      if (leaves.length === MAX_TREE_LEAVES) throw value.invalid(`it has over ${MAX_TREE_LEAVES} leaves`);
       leaves.push({ depth: value.u8(), leafVersion: value.u8(), script: value.varBytes().slice() });
     }
     if (leaves.some(({ leafVersion }) => leafVersion & 1)) throw value.invalid('a leaf version is odd');

@@ -11,6 +11,7 @@ import {
   taprootOutputKey,
   witnessProgramOf,
 } from '@satchel/primitives';
+import { checkLimit } from '../codec/container.ts';
 import { invalidPsbt } from '../errors.ts';
 import type { PsbtInput } from '../fields.ts';
 
@@ -41,9 +42,15 @@ export interface TaprootSpend {
 export type Spend =
   EcdsaSpend | TaprootSpend | { readonly type: 'anchor' } | { readonly type: 'unknown'; readonly missing: string };
 
+/** By consensus, outside taproot. */
+const MAX_SCRIPT_SIZE = 10_000;
+const MAX_LEAF_BYTES = 1_000_000;
+
 const unknown = (missing: string): Spend => ({ type: 'unknown', missing });
 
 function resolveTaproot(input: PsbtInput, outputKey: Uint8Array, index: number): TaprootSpend {
+  const leafBytes = input.tapLeafScripts.reduce((sum, { script }) => sum + script.length, 0);
+  checkLimit(`bytes of leaf scripts in input ${index}`, leafBytes, MAX_LEAF_BYTES);
   let proven: { internalKey: Uint8Array; merkleRoot: Uint8Array; parity: number } | undefined;
   const leaves: ProvenLeaf[] = [];
   for (const { script, leafVersion, controlBlock } of input.tapLeafScripts) {
@@ -87,6 +94,9 @@ export function resolveSpend(input: PsbtInput, index: number): Spend {
   }
 
   const script = redeemScript ?? outer;
+  if (Math.max(script.length, input.witnessScript?.length ?? 0) > MAX_SCRIPT_SIZE) {
+    throw contradiction('a script is longer than consensus allows');
+  }
   const program = witnessProgramOf(script)?.program;
   if (!program) {
     // A legacy signature covers no amount, so nothing else would ever expose a false one.
