@@ -4,6 +4,8 @@ import {
   checkInteger,
   checkNetwork,
   checkOptions,
+  type InspectArguments,
+  inspectAs,
   invalidArgument,
   type Network,
   SatchelError,
@@ -116,6 +118,11 @@ export class Descriptor {
 
   toJSON(): string {
     return this.toString();
+  }
+
+  /** @internal */
+  [Symbol.for('nodejs.util.inspect.custom')](...context: InspectArguments): string {
+    return inspectAs('Descriptor', { text: this.toString(), hasSecrets: this.hasSecrets }, context);
   }
 
   /** The text with its private keys, for a backup. Whoever reads it can spend. */
