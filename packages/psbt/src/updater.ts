@@ -4,6 +4,7 @@ import {
   checkTxOut,
   equalBytes,
   invalidArgument,
+  scriptTypeOf,
   TAPSCRIPT_LEAF_VERSION,
   type Transaction,
   type TxOut,
@@ -111,12 +112,11 @@ function describedFields(input: PsbtInput, expansion: Expansion | undefined, pla
   const { spentOutput, previousTx } = input;
   if (!spentOutput) return {};
   const fields = expansion && !isFinal(input) ? inputFields(expansion) : {};
-  if (witnessProgramOf(expansion?.redeemScript ?? input.redeemScript ?? spentOutput.script)) {
-    return { ...fields, witnessUtxo: spentOutput };
-  }
+  const redeemScript = expansion?.redeemScript ?? input.redeemScript;
+  if (witnessProgramOf(redeemScript ?? spentOutput.script)) return { ...fields, witnessUtxo: spentOutput };
   if (!previousTx && expansion) throw psbtMismatch('the script is not segwit, so previousTx is needed', place);
-  // A finalized input has lost the redeem script that would tell whether it is segwit.
-  return previousTx && !input.finalWitness ? { ...fields, witnessUtxo: null } : fields;
+  const mayBeSegwit = !redeemScript && scriptTypeOf(spentOutput.script) === 'p2sh';
+  return previousTx && !mayBeSegwit ? { ...fields, witnessUtxo: null } : fields;
 }
 
 /**

@@ -88,6 +88,13 @@ test('a script or amount that differs from what is given is refused', () => {
   expect(refusalOf(psbt, { inputs: [{ spentOutput, previousTx }] }).code).toBe('INVALID_PSBT');
 });
 
+test('a foreign P2SH input keeps its witness UTXO, since it may be segwit', () => {
+  const { psbt, previousTx } = blank('sh(wpkh(@A))');
+  const witnessUtxo = previousTx.outputs[0];
+  const updated = updateFromDescriptors(withInput(psbt, { witnessUtxo }), { inputs: [{ previousTx }] });
+  expect(updated.inputs[0].witnessUtxo).toEqual(witnessUtxo);
+});
+
 test('a foreign input gets only its UTXO', () => {
   const { psbt, previousTx } = blank('wpkh(@A)');
   const [input] = updateFromDescriptors(psbt, { inputs: [{ previousTx }] }).inputs;
