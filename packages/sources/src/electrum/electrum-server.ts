@@ -1,0 +1,92 @@
+import { type BlockHeader, type Network, scriptToAddress, type Transaction } from '@satchel/primitives';
+import type {
+  HistoryEntry,
+  HistoryQuery,
+  PlacedHeader,
+  ScriptHistory,
+  ScriptServer,
+  TxBlock,
+} from '../script-sync/script-server.ts';
+import { decodeHeader, decodeTransaction } from '../shared/replies.ts';
+import { getHeader, getHistory, getTransaction, scriptHashOf, subscribeToTip } from './calls.ts';
+import { type Ask, demand } from './client.ts';
+import { METHOD_NOT_FOUND, RpcFailure } from './messages.ts';
+import { Prover } from './proofs.ts';
+
+const OP_RETURN = 0x6a;
+
+/** How servers say that they have no such transaction. Their codes do not tell it from a node that is down. */
+const NO_SUCH_TRANSACTION = /no such|not found|missing transaction|no transaction/i;
+
+function entryOf({ tx_hash: txid, height }: { tx_hash: string; height: number }): HistoryEntry {
+  return height > 0 ? { txid, height } : { txid };
+}
+
+/** Finds a transaction in the history of a script that it pays: `transaction.get` also serves double-spent ones. */
+export async function locate(ask: Ask, tx: Transaction): Promise<HistoryEntry | undefined> {
+  const output = tx.outputs.find(({ script }) => script[0] !== OP_RETURN);
+  const [history] = output ? await ask([getHistory(scriptHashOf(output.script))]) : [];
+  return Array.isArray(history) ? history.map(entryOf).find(({ txid }) => txid === tx.txid) : undefined;
+}
+
+/** An Electrum server as one sync sees it. */
+export class ElectrumServer implements ScriptServer {
+  readonly batchSize: number;
+  readonly #ask: Ask;
+  readonly #network: Network;
+  #prover: Prover | undefined;
+
+  constructor(ask: Ask, network: Network, batchSize: number) {
+    this.batchSize = batchSize;
+    this.#ask = ask;
+    this.#network = network;
+  }
+
+  async tip(): Promise<PlacedHeader> {
+    this.#prover = undefined;
+    const [tip] = await demand(this.#ask, [subscribeToTip()]);
+    return { height: tip!.height, header: decodeHeader(tip!.hex, this.#network) };
+  }
+
+  async hashesAt(heights: readonly number[]): Promise<(string | undefined)[]> {
+    const replies = await this.#ask(heights.map((height) => getHeader(height)));
+    return replies.map((reply, index) => {
+      if (!(reply instanceof RpcFailure)) return decodeHeader(reply, this.#network).hash;
+      // Each server has its own words for a height above its tip, which genesis cannot be.
+      if (heights[index] === 0) throw reply.toError('the genesis block');
+      return undefined;
+    });
+  }
+
+  async headersAt(heights: readonly number[]): Promise<BlockHeader[]> {
+    const calls = heights.map((height) => getHeader(height));
+    return (await demand(this.#ask, calls)).map((hex) => decodeHeader(hex, this.#network));
+  }
+
+  async histories(queries: readonly HistoryQuery[]): Promise<ScriptHistory[]> {
+    const replies = await this.#ask(queries.map(({ script }) => getHistory(scriptHashOf(script))));
+    return replies.map((reply, index) => {
+      if (!(reply instanceof RpcFailure)) return { entries: reply.map(entryOf), isComplete: true };
+      const address = scriptToAddress(queries[index]!.script, this.#network) ?? 'a script';
+      return { entries: [], isComplete: false, refusal: reply.toError(`the history of ${address}`) };
+    });
+  }
+
+  async transactions(txids: readonly string[]): Promise<(Transaction | undefined)[]> {
+    const replies = await this.#ask(txids.map((txid) => getTransaction(txid)));
+    return replies.map((reply, index) => {
+      if (!(reply instanceof RpcFailure)) return decodeTransaction(reply, txids[index]!);
+      if (reply.code !== METHOD_NOT_FOUND && NO_SUCH_TRANSACTION.test(reply.message)) return undefined;
+      throw reply.toError(`transaction ${txids[index]}`);
+    });
+  }
+
+  prove(claims: readonly { readonly tx: Transaction; readonly height: number }[]): Promise<TxBlock[]> {
+    this.#prover ??= new Prover(this.#ask, this.#network);
+    return this.#prover.prove(claims);
+  }
+
+  locate(txs: readonly Transaction[]): Promise<(HistoryEntry | undefined)[]> {
+    return Promise.all(txs.map((tx) => locate(this.#ask, tx)));
+  }
+}

@@ -1,0 +1,1 @@
+export { type ElectrumOptions, type ElectrumSocket, ElectrumSource } from '@satchel/sources/electrum';
