@@ -11,7 +11,7 @@ import {
 import type { Coin, SelectionRequest, StrategyName, UnconfirmedTx } from './types.ts';
 
 /** An outpoint, a sequence and an empty script. */
-const MIN_INPUT_WEIGHT = 164;
+export const MIN_INPUT_WEIGHT = 164;
 const MAX_BLOCK_WEIGHT = 4_000_000;
 
 const STRATEGY_NAMES: readonly StrategyName[] = [
@@ -44,7 +44,8 @@ function checkFees<C extends Coin>({ feeRate, fee, replaces, longTermFeeRate }: 
   else checkAmount('fee', fee);
   if (longTermFeeRate !== undefined) checkFeeRate('longTermFeeRate', longTermFeeRate);
   if (replaces === undefined) return;
-  checkAmount('replaces.fee', checkOptions('replaces', replaces, ['fee', 'incrementalFeeRate']).fee);
+  checkAmount('replaces.fee', checkOptions('replaces', replaces, ['fee', 'incrementalFeeRate', 'minFeeRate']).fee);
+  if (replaces.minFeeRate !== undefined) checkFeeRate('replaces.minFeeRate', replaces.minFeeRate);
   checkFeeRate('replaces.incrementalFeeRate', replaces.incrementalFeeRate);
 }
 

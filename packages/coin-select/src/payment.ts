@@ -1,8 +1,8 @@
 import { compactSizeLength, dustLimit, FeeRate, outputSize, weightToVsize } from '@satchel/primitives';
 import { Ancestry, type Package } from './ancestry.ts';
-import type { Coin, SelectionFailure, SelectionRequest, SelectionResult } from './types.ts';
+import type { Coin, Replacement, SelectionFailure, SelectionRequest, SelectionResult } from './types.ts';
 
-const MAX_STANDARD_WEIGHT = 400_000;
+export const MAX_STANDARD_WEIGHT = 400_000;
 const VERSION_AND_LOCK_TIME_SIZE = 8;
 const SEGWIT_MARKER_WEIGHT = 2;
 const MAX_DEFAULT_LONG_TERM_RATE = 10;
@@ -25,7 +25,7 @@ function emptyWeight(outputs: readonly { readonly script: Uint8Array }[]): numbe
 }
 
 /** What these inputs add to it. Once one has a witness, BIP144 gives each of the others an empty one. */
-function inputsWeight(coins: readonly Coin[]): number {
+function inputsWeight(coins: readonly Pick<Coin, 'weight' | 'segwit'>[]): number {
   let weight = 4 * (compactSizeLength(coins.length) - 1);
   let legacy = 0;
   for (const coin of coins) {
@@ -33,6 +33,18 @@ function inputsWeight(coins: readonly Coin[]): number {
     if (!coin.segwit) legacy++;
   }
   return legacy < coins.length ? weight + SEGWIT_MARKER_WEIGHT + legacy : weight;
+}
+
+/** The weight of a signed transaction with these inputs and outputs. */
+export function transactionWeight(
+  inputs: readonly Pick<Coin, 'weight' | 'segwit'>[],
+  outputs: readonly { readonly script: Uint8Array }[],
+): number {
+  return emptyWeight(outputs) + inputsWeight(inputs);
+}
+
+function replacementFloor({ fee, incrementalFeeRate, minFeeRate }: Replacement, weight: number): bigint {
+  return larger(fee + incrementalFeeRate.feeForWeight(weight), minFeeRate?.feeForWeight(weight) ?? 0n);
 }
 
 /** The exact accounting of one request. Searches only propose coins; every result comes from `settle`. */
@@ -118,7 +130,7 @@ export class Payment<C extends Coin> {
     const { replaces } = this.request;
     const asked = this.#askedFee(weight);
     const lifting = larger(asked, this.feeRate.feeForVsize(weightToVsize(weight) + ancestors.vsize) - ancestors.fee);
-    const fee = replaces ? larger(lifting, replaces.fee + replaces.incrementalFeeRate.feeForWeight(weight)) : lifting;
+    const fee = replaces ? larger(lifting, replacementFloor(replaces, weight)) : lifting;
     return { fee, ancestorFee: lifting - asked, floorFee: fee - lifting };
   }
 

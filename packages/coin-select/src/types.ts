@@ -42,6 +42,8 @@ export interface Replacement {
   /** The fees of all evicted transactions together. */
   readonly fee: bigint;
   readonly incrementalFeeRate: FeeRate;
+  /** The least rate that beats that of the replaced transaction. */
+  readonly minFeeRate?: FeeRate | undefined;
 }
 
 export interface StrategyContext<C extends Coin = Coin> {

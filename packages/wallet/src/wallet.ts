@@ -1,4 +1,4 @@
-import type { Descriptor } from '@satchel/descriptor';
+import type { Descriptor, PathOpening, PathOptions } from '@satchel/descriptor';
 import {
   type Block,
   type BlockId,
@@ -8,6 +8,7 @@ import {
   type Outpoint,
   type Transaction,
 } from '@satchel/primitives';
+import type { Psbt, WitnessOptions } from '@satchel/psbt';
 import {
   type AddressInfo,
   addressAt,
@@ -29,6 +30,17 @@ import {
   loadWallet,
   restoreWallet,
 } from './opening.ts';
+import { build, type TxPreview } from './spending/build.ts';
+import { bumpJob, recallJob } from './spending/bump.ts';
+import { cpfpJob } from './spending/cpfp.ts';
+import { claimCancel, claimDraft, type Draft } from './spending/drafts.ts';
+import type { Job } from './spending/job.ts';
+import type { BumpOptions, CpfpOptions, RecallOptions, SweepOptions, TxOptions } from './spending/options.ts';
+import { paymentJob } from './spending/payment.ts';
+import { pathsOfCoin } from './spending/planning.ts';
+import { type PsbtReview, reviewPsbt } from './spending/review.ts';
+import { sweep } from './spending/sweep.ts';
+import { finalize, updatePsbt } from './spending/update-psbt.ts';
 import type { Store } from './store.ts';
 import { applyBlock, applyUpdate } from './sync/apply-update.ts';
 import { abandon, broadcast } from './sync/broadcasting.ts';
@@ -193,6 +205,67 @@ export class Wallet {
     return this.#core.committer.claim(() => claimLock(this.#core.state, outpoint, false));
   }
 
+  /** Each way to spend a coin, and when it opens. */
+  spendingPaths(outpoint: Outpoint, options: PathOptions = {}): PathOpening[] {
+    return pathsOfCoin(this.#core.state, outpoint, options);
+  }
+
+  /**
+   * Builds a payment, and reserves its coins and change address until it is broadcast, cancelled or expires.
+   *
+   * @example
+   * const { psbt } = await wallet.createTx({ recipients: [{ address, amount: 50_000n }], feeRate });
+   */
+  async createTx(options: TxOptions): Promise<Draft> {
+    return this.#draft(paymentJob(this.#core.state, options));
+  }
+
+  /** Builds as `createTx` does, but reserves and reveals nothing. */
+  previewTx(options: TxOptions): TxPreview {
+    const { state } = this.#core;
+    return build(state, paymentJob(state, options)()).preview;
+  }
+
+  /** Frees the coins and change address of a draft that was not broadcast. */
+  cancelTx(txid: string): Promise<void> {
+    return this.#core.committer.claim(() => claimCancel(this.#core.state, txid));
+  }
+
+  /** Drafts a replacement with a higher fee. The recipients keep their amounts, and the change pays. */
+  async bumpFee(txid: string, options: BumpOptions): Promise<Draft> {
+    return this.#draft(bumpJob(this.#core.state, txid, options));
+  }
+
+  /** Drafts a replacement that pays the coins of a broadcast payment back to the wallet. */
+  async recallTx(txid: string, options: RecallOptions): Promise<Draft> {
+    return this.#draft(recallJob(this.#core.state, txid, options));
+  }
+
+  /** Drafts a child that lifts one or several pending transactions, with their ancestors, to a fee rate. */
+  async cpfp(txid: string | readonly string[], options: CpfpOptions): Promise<Draft> {
+    return this.#draft(cpfpJob(this.#core.state, txid, options));
+  }
+
+  /** Finds the coins of a WIF key and drafts their move into the wallet, for `softwareSigner(key)` to sign. */
+  sweepKey(key: string, source: ChainSource, options: SweepOptions): Promise<Draft> {
+    return sweep(this.#core, key, source, options);
+  }
+
+  /** Fills in what the wallet knows: previous transactions, and the scripts and key paths of what is its own. */
+  updatePsbt(psbt: Psbt): Psbt {
+    return updatePsbt(this.#core.state, psbt);
+  }
+
+  /** What any PSBT would do to the wallet, for a confirmation screen. */
+  reviewPsbt(psbt: Psbt): PsbtReview {
+    return reviewPsbt(this.#core.state, psbt);
+  }
+
+  /** The signed transaction with its scripts verified, or `PSBT_INCOMPLETE` with what each input lacks. */
+  finalize(psbt: Psbt, options: WitnessOptions = {}): Transaction {
+    return finalize(this.#core.state, psbt, options);
+  }
+
   /** Brings the wallet up to date. The first sync is a full scan; one that is cut short resumes where it stopped. */
   async sync(source: ChainSource, options: SyncOptions = {}): Promise<void> {
     return this.#core.syncer.sync(checkSource(source, 'sync'), checkOptions('options', options, SYNC_OPTIONS));
@@ -230,5 +303,9 @@ export class Wallet {
   /** Subscribes to an event, and returns the function that unsubscribes. */
   on<Name extends keyof WalletEvents>(event: Name, listener: (payload: WalletEvents[Name]) => unknown): () => void {
     return this.#core.events.on(event, listener);
+  }
+
+  #draft(makeJob: () => Job): Promise<Draft> {
+    return this.#core.committer.claim(() => claimDraft(this.#core.state, makeJob()));
   }
 }

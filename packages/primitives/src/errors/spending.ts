@@ -1,1 +1,41 @@
-export interface SpendingErrors {}
+import type { FeeRate } from '../fee-rate.ts';
+
+/** Why a coin of the wallet's was left out of a payment. */
+export type HoldCause =
+  | 'locked'
+  | 'reserved'
+  | 'immature'
+  | 'timelocked'
+  | 'unsignable'
+  | 'untrusted'
+  | 'unconfirmed'
+  | 'mempoolRules'
+  | 'excluded'
+  | 'uneconomical';
+
+export interface SpendingErrors {
+  /** The usable coins cannot pay the outputs and the fee. `held` has the amount that each cause keeps back. */
+  INSUFFICIENT_FUNDS: { needed: bigint; available: bigint; held: Readonly<Record<HoldCause, bigint>> };
+  /** A coin that the transaction must spend cannot be spent now. */
+  COIN_UNAVAILABLE: { outpoint: string; reason: HoldCause | 'spent' | 'unknown' };
+  /** The coins could pay, but the chosen strategy found no selection that does. */
+  NO_SELECTION: object;
+  /** A recipient would get less than nodes relay to its script. */
+  DUST_OUTPUT: { recipient: number; amount: bigint; limit: bigint };
+  /** The transaction would weigh more than nodes relay. */
+  TX_TOO_LARGE: { weight: number; limit: number };
+  /** The fee or its rate is above a cap, which the caller can raise. */
+  FEE_TOO_HIGH: { fee?: bigint; feeRate?: FeeRate; maxFee: bigint; maxFeeRate: FeeRate };
+  /** A bump would have no effect. Either `minFee` or `minFeeRate` would do. */
+  FEE_TOO_LOW: { minFee: bigint; minFeeRate: FeeRate };
+  /** The fee of a transaction is needed, and these outputs that it spends are unknown. */
+  FEE_UNKNOWN: { txid: string; missing: readonly string[] };
+  /** The draft was broadcast, so only a replacement can take it back. */
+  TX_BROADCAST: { txid: string };
+  /** The transaction can be neither replaced nor sped up in the way asked. */
+  CANNOT_BUMP: {
+    txid: string;
+    reason: 'draft' | 'replaced' | 'dropped' | 'not-ours' | 'no-output';
+    replacedBy?: string;
+  };
+}

@@ -1,0 +1,43 @@
+import { scriptTypeOf, type TxOut } from '@satchel/primitives';
+import { type DescribedInput, type DescribedScript, Psbt, updateFromDescriptors } from '@satchel/psbt';
+import type { WalletState } from '../state.ts';
+import type { Input } from './input.ts';
+import { lockTimeFor, sequenceFor } from './locks.ts';
+import type { BuildOptions } from './options.ts';
+
+export interface Parts {
+  readonly inputs: readonly Input[];
+  readonly outputs: readonly TxOut[];
+  readonly version: number;
+  readonly options: BuildOptions;
+  readonly random: () => number;
+}
+
+export function describeOwn(state: WalletState, owner: { keychain: string; index: number }): DescribedScript {
+  return { descriptor: state.index.descriptorOf(owner.keychain), index: owner.index };
+}
+
+function describeInput(state: WalletState, { owned, foreign, txid }: Input, needsProof: boolean): DescribedInput {
+  if (!owned) return foreign!;
+  const previousTx = needsProof ? state.graph.node(txid)!.tx : undefined;
+  return { ...describeOwn(state, owned), previousTx, spentOutput: { amount: owned.amount, script: owned.script } };
+}
+
+/** A PSBT with all that a signing device needs to check the inputs, the fee and the change. */
+export function assemblePsbt(state: WalletState, { inputs, outputs, version, options, random }: Parts): Psbt {
+  const bare = Psbt.create({
+    version,
+    lockTime: lockTimeFor(state, inputs, options, random),
+    inputs: inputs.map((input) => ({ outpoint: input.outpoint, sequence: sequenceFor(input, options) })),
+    outputs,
+  });
+  // A taproot signature covers every amount; any other needs the previous transactions as proof.
+  const needsProof = inputs.some(({ owned }) => !owned || scriptTypeOf(owned.script) !== 'p2tr');
+  return updateFromDescriptors(bare, {
+    inputs: inputs.map((input) => describeInput(state, input, needsProof)),
+    outputs: outputs.map(({ script }) => {
+      const owner = state.index.ownerOf(script);
+      return owner && describeOwn(state, owner);
+    }),
+  });
+}

@@ -1,0 +1,117 @@
+import { MIN_INPUT_WEIGHT } from '@satchel/coin-select';
+import {
+  equalBytes,
+  FeeRate,
+  groupDigits,
+  type Outpoint,
+  SatchelError,
+  scriptToAddress,
+  type TxOut,
+} from '@satchel/primitives';
+import type { Psbt } from '@satchel/psbt';
+import type { WalletState } from '../state.ts';
+import { assemblePsbt } from './assemble.ts';
+import { defaultChangeKeychain, nextChange, type OwnScript } from './change.ts';
+import { conflictingOptions } from './check-options.ts';
+import { checkFeeCaps } from './fee-caps.ts';
+import { type Funding, fund } from './funding.ts';
+import type { Input } from './input.ts';
+import type { Job } from './job.ts';
+import { arrange, bip69Inputs, bip69Outputs, defaultRandom } from './ordering.ts';
+import { checkDust } from './recipients.ts';
+
+/** Nodes refuse a smaller transaction, which could pass for a node of a merkle tree. */
+const MIN_STRIPPED_SIZE = 65;
+
+export interface TxPreview {
+  /** Of the unsigned transaction. Signing changes it if an input is not native segwit. */
+  readonly txid: string;
+  readonly psbt: Psbt;
+  readonly fee: bigint;
+  /** The part of the fee that lifts unconfirmed ancestors to the asked rate. */
+  readonly ancestorFee: bigint;
+  /** The most that the signed transaction can measure, by the planned paths. */
+  readonly vsize: number;
+  /** `fee` over `vsize`. */
+  readonly feeRate: FeeRate;
+  readonly inputs: readonly Outpoint[];
+  readonly change:
+    | (OwnScript & { readonly vout: number; readonly amount: bigint; readonly address: string | undefined })
+    | undefined;
+  /** The transactions that a replacement evicts: the original, then its descendants. */
+  readonly replaces: readonly string[];
+}
+
+export interface Built {
+  readonly job: Job;
+  readonly inputs: readonly Input[];
+  readonly preview: TxPreview;
+}
+
+/** Rounded up to the thousandth of a sat/vB in which nodes count. */
+export function rateReaching(fee: bigint, vsize: number): FeeRate {
+  return FeeRate.fromFee((fee * 1000n + BigInt(vsize - 1)) / BigInt(vsize), 1000);
+}
+
+function checkFee({ options, outputs }: Job, { fee, floorFee, excess, vsize }: Funding): void {
+  if (floorFee > 0n) {
+    const minFee = fee - excess;
+    const minFeeRate = rateReaching(minFee, vsize);
+    const asked = options.feeRate ?? `${groupDigits(options.fee!)} sat`;
+    const message = `A replacement must pay at least ${groupDigits(minFee)} sat (${minFeeRate}); ${asked} is too little.`;
+    throw new SatchelError('FEE_TOO_LOW', message, { minFee, minFeeRate });
+  }
+  checkFeeCaps({ fee, feeRate: options.feeRate ?? FeeRate.fromFee(options.fee!, vsize) }, options);
+  checkDust(outputs, fee === 0n);
+}
+
+function checkSize(psbt: Psbt, inputs: readonly Input[]): void {
+  const hasScriptSig = psbt.inputs.some(({ redeemScript }, at) => {
+    const { segwit, weight } = inputs[at]!;
+    return redeemScript !== undefined || (!segwit && weight > MIN_INPUT_WEIGHT);
+  });
+  if (hasScriptSig || psbt.unsignedTx.strippedSize >= MIN_STRIPPED_SIZE) return;
+  throw conflictingOptions('recipients', `Nodes relay no transaction under ${MIN_STRIPPED_SIZE} bytes; add an output.`);
+}
+
+/** Builds a transaction and changes nothing. */
+export function build(state: WalletState, job: Job): Built {
+  const { options, drainTo, replacing } = job;
+  const { random = defaultRandom, order, changeKeychain = defaultChangeKeychain(state) } = options;
+  checkFeeCaps(options, options);
+  checkDust(job.outputs, options.fee === 0n || options.feeRate?.satPerVbyte === 0);
+
+  const own = job.change ?? (drainTo ? undefined : nextChange(state, changeKeychain, replacing?.superseded ?? []));
+  const script = drainTo ?? own!.script;
+  const spendWeight = (own && job.purse.planning.cheapest(own)?.weight) ?? MIN_INPUT_WEIGHT;
+  const paysNothing = job.outputs.every(({ amount }) => amount === 0n);
+  const funding = fund(state, job, { script, spendWeight, required: drainTo !== undefined || paysNothing }, random);
+  checkFee(job, funding);
+
+  const paid = job.outputs.map((output, at): TxOut => ({ script: output.script, amount: funding.outputAmounts[at]! }));
+  const rest = funding.change === undefined ? [] : [{ script, amount: funding.change }];
+  const inputs = arrange(funding.coins, order, bip69Inputs, random);
+  const outputs = arrange([...paid, ...rest], order, bip69Outputs, random);
+  const psbt = assemblePsbt(state, { inputs, outputs, version: funding.version, options, random });
+  checkSize(psbt, inputs);
+
+  const changeOutput = drainTo ? paid.find((output) => own && equalBytes(output.script, own.script)) : rest[0];
+  const { fee, ancestorFee, vsize } = funding;
+  const preview: TxPreview = {
+    txid: psbt.unsignedTx.txid,
+    psbt,
+    fee,
+    ancestorFee,
+    vsize,
+    feeRate: FeeRate.fromFee(fee, vsize),
+    inputs: inputs.map(({ outpoint }) => outpoint),
+    change: changeOutput && {
+      ...own!,
+      vout: outputs.indexOf(changeOutput),
+      amount: changeOutput.amount,
+      address: scriptToAddress(changeOutput.script, state.network),
+    },
+    replaces: [...(replacing?.evicted ?? [])].map(({ txid }) => txid),
+  };
+  return { job, inputs, preview };
+}

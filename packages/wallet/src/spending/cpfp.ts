@@ -1,0 +1,96 @@
+import {
+  checkHash,
+  dustLimit,
+  type FeeRate,
+  invalidArgument,
+  isSatchelError,
+  outpointOf,
+  SatchelError,
+  scriptTypeOf,
+} from '@satchel/primitives';
+import type { TxNode } from '@satchel/tx-graph';
+import type { WalletState } from '../state.ts';
+import { build } from './build.ts';
+import { cannotBump, rateAbove, unconfirmedTx } from './bump.ts';
+import { checkBuildOptions } from './check-options.ts';
+import { knownFee, vsizeOf, withAncestors } from './family.ts';
+import type { Input } from './input.ts';
+import type { Job } from './job.ts';
+import type { CpfpOptions } from './options.ts';
+import { namedInputs } from './payment.ts';
+import { Purse } from './purse.ts';
+
+function pendingTx(state: WalletState, txid: string): TxNode {
+  const node = unconfirmedTx(state, txid);
+  if (state.history.pending.has(node)) return node;
+  throw cannotBump({ txid: node.txid, reason: 'dropped' }, 'has left the mempool, so a child cannot help it');
+}
+
+/** The largest of our coins in a parent that can be spent, or else why the largest cannot. */
+function largestCoin(
+  state: WalletState,
+  purse: Purse,
+  parent: TxNode,
+  exclude: readonly string[],
+): Input | SatchelError | undefined {
+  const outpoints = state.index
+    .outputsOf(parent.txid)
+    .filter((output) => state.coins.get(output))
+    .sort((a, b) => Number(b.amount - a.amount))
+    .map(({ txid, vout }) => outpointOf(txid, vout))
+    .filter((outpoint) => !exclude.includes(outpoint));
+  let refusal: SatchelError | undefined;
+  for (const outpoint of outpoints) {
+    try {
+      return purse.take(outpoint);
+    } catch (error) {
+      if (!isSatchelError(error, 'COIN_UNAVAILABLE')) throw error;
+      refusal ??= error;
+    }
+  }
+  return refusal;
+}
+
+/** What ties the child to a parent: a coin of ours, or else its anchor. An anchor that is dust must be spent anyway. */
+function linksTo(state: WalletState, purse: Purse, parent: TxNode, { exclude = [] }: CpfpOptions): Input[] {
+  const { txid, tx } = parent;
+  const coin = largestCoin(state, purse, parent, exclude);
+  const links = coin === undefined || coin instanceof SatchelError ? [] : [coin];
+  const anchorAt = tx!.outputs.findIndex(
+    ({ amount, script }, vout) =>
+      scriptTypeOf(script) === 'p2a' &&
+      !state.view.spender(parent, vout) &&
+      (links.length === 0 || amount < dustLimit(script)),
+  );
+  if (anchorAt >= 0)
+    links.push(...namedInputs(state, purse, { foreignInputs: [{ outpoint: outpointOf(txid, anchorAt) }] }));
+  if (links.length > 0) return links;
+  throw (
+    coin ??
+    cannotBump({ txid, reason: 'no-output' }, 'has no unspent output of ours and no anchor; bump it or its child')
+  );
+}
+
+/** The lowest rate at which a miner would pass over one of the parents. Fails if the fee of any ancestor is unknown. */
+function leastHelpfulRate(state: WalletState, parents: readonly TxNode[]): FeeRate {
+  const packages = parents.flatMap((parent) => [[parent], [...withAncestors(state, [parent])]]);
+  const feeOf = (nodes: readonly TxNode[]): bigint => nodes.reduce((sum, node) => sum + knownFee(state, node), 0n);
+  return packages.map((nodes) => rateAbove(feeOf(nodes), vsizeOf(nodes))).sort((a, b) => a.compare(b))[0]!;
+}
+
+export function cpfpJob(state: WalletState, given: string | readonly string[], givenOptions: CpfpOptions): () => Job {
+  const txids = Array.from(Array.isArray(given) ? given : [given], (txid) => checkHash('txid', txid));
+  if (txids.length === 0) throw invalidArgument('The number of parents', 'at least 1', 0);
+  const options = checkBuildOptions(state, givenOptions, []);
+  return () => {
+    const parents = [...new Set(txids.map((txid) => pendingTx(state, txid)))];
+    const purse = new Purse(state, options);
+    const required = parents.flatMap((parent) => linksTo(state, purse, parent, options));
+    const job: Job = { options, purse, required, adds: 'as-needed', outputs: [] };
+    const minFeeRate = leastHelpfulRate(state, parents);
+    if (options.feeRate.compare(minFeeRate) >= 0) return job;
+    const minFee = build(state, { ...job, options: { ...options, feeRate: minFeeRate } }).preview.fee;
+    const message = `The parent pays ${options.feeRate} already, so a child helps only from ${minFeeRate} on.`;
+    throw new SatchelError('FEE_TOO_LOW', message, { minFee, minFeeRate });
+  };
+}

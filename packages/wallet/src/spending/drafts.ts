@@ -1,0 +1,90 @@
+import { abbreviate, checkHash, type Outpoint, outpointOf, SatchelError } from '@satchel/primitives';
+import { GraphChangeSet, type TxNode } from '@satchel/tx-graph';
+import { revealing } from '../addresses.ts';
+import type { DraftEntry } from '../changeset/entries.ts';
+import type { Claim } from '../committer.ts';
+import type { WalletState } from '../state.ts';
+import { draftTxidOf } from '../sync/apply-update.ts';
+import { unixNow } from '../time.ts';
+import { build, type TxPreview } from './build.ts';
+import type { Job } from './job.ts';
+
+const DEFAULT_LIFETIME = 24 * 3600;
+
+/** A transaction that reserves its coins and its change address. */
+export interface Draft extends TxPreview {
+  /** When the reservation ends, unless the draft is broadcast or cancelled before. */
+  readonly expiresAt: number;
+}
+
+function cancelling({ records }: WalletState, txid: string): [string, Omit<DraftEntry, 'counter'>] {
+  return [txid, { ...records.drafts.get(txid)!, state: 'cancelled' }];
+}
+
+/** A payment from a coin that the replacement is about to destroy would be lost, so those are reserved too. */
+function doomedCoins(state: WalletState, { replacing, purse }: Job): Outpoint[] {
+  return [...(replacing?.evicted ?? [])]
+    .flatMap(({ txid }) => state.index.outputsOf(txid))
+    .filter((output) => state.coins.get(output))
+    .map(({ txid, vout }) => outpointOf(txid, vout))
+    .filter((outpoint) => !purse.reservations.has(outpoint));
+}
+
+export function claimDraft(state: WalletState, job: Job): Claim<Draft> {
+  const { inputs, preview } = build(state, job);
+  const { txid, change } = preview;
+  const expiresAt = unixNow() + (job.options.expiresIn ?? DEFAULT_LIFETIME);
+  const entry: Omit<DraftEntry, 'counter'> = {
+    state: 'open',
+    inputs: [...preview.inputs, ...doomedCoins(state, job)],
+    ...(change && { change: { keychain: change.keychain, index: change.index } }),
+    expiresAt,
+  };
+  const superseded = (job.replacing?.superseded ?? []).map((earlier) => cancelling(state, earlier));
+  const txOuts = new Map(
+    inputs.flatMap(({ outpoint, foreign }) => (foreign ? [[outpoint, foreign.spentOutput!]] : [])),
+  );
+  const changes = {
+    drafts: state.records.drafts.overwriting([...superseded, [txid, entry]]),
+    graph: { ...GraphChangeSet.empty(), txOuts },
+    ...(change && { index: revealing(state, change.keychain, change.index) }),
+  };
+  return { changes, result: { ...preview, expiresAt } };
+}
+
+/** The transaction in the history with this txid, or the one that the draft with this txid became when signed. */
+export function findSent(state: WalletState, txid: string): TxNode | undefined {
+  const [firstInput] = state.records.drafts.get(txid)?.inputs ?? [];
+  const spenders = firstInput === undefined ? [] : state.graph.spendersOf(firstInput);
+  const signed = spenders.filter((spender) => draftTxidOf(state.graph.getTx(spender)!) === txid);
+  const nodes = [txid, ...signed]
+    .flatMap((known) => state.graph.node(known) ?? [])
+    .filter((node) => state.history.get(node));
+  return nodes.find((node) => state.view.position(node)) ?? nodes[0];
+}
+
+export function txNotFound(txid: string): SatchelError {
+  return new SatchelError('TX_NOT_FOUND', `The wallet has no transaction or draft ${abbreviate(txid)}.`, { txid });
+}
+
+export function txConfirmed(txid: string): SatchelError {
+  return new SatchelError('TX_CONFIRMED', `Transaction ${abbreviate(txid)} is confirmed already.`, { txid });
+}
+
+/** Cancelling twice, or after expiry, is no error. */
+export function claimCancel(state: WalletState, given: string): Claim<void> {
+  const txid = checkHash('txid', given);
+  const draft = state.records.drafts.get(txid);
+  const sent = findSent(state, txid);
+  const status = sent && state.history.get(sent)!.status;
+  if (status === 'confirmed') throw txConfirmed(sent!.txid);
+  if (sent && (status === 'pending' || !draft || draft.state === 'sent')) {
+    const advice =
+      status === 'replaced' ? 'It has been replaced since.' : 'recallTx replaces it by a payment to ourselves.';
+    const message = `Transaction ${abbreviate(sent.txid)} was broadcast, so cancelTx cannot take it back. ${advice}`;
+    throw new SatchelError('TX_BROADCAST', message, { txid: sent.txid });
+  }
+  if (!draft) throw txNotFound(txid);
+  const changes = draft.state === 'open' ? { drafts: state.records.drafts.overwriting([cancelling(state, txid)]) } : {};
+  return { changes, result: undefined };
+}

@@ -1,0 +1,147 @@
+import {
+  type ChangePolicy,
+  type Selection,
+  type SelectionFailure,
+  type Strategy,
+  selectCoins,
+} from '@satchel/coin-select';
+import { dustLimit, groupDigits, type LockUnit, SatchelError, weightToVsize } from '@satchel/primitives';
+import type { TxNode } from '@satchel/tx-graph';
+import type { WalletState } from '../state.ts';
+import { Family, isInMempool, TRUC_VERSION } from './family.ts';
+import { Held } from './held.ts';
+import { coinUnavailable, type Input, totalOf } from './input.ts';
+import type { Job } from './job.ts';
+import { lockUnitOf } from './locks.ts';
+import { dustError } from './recipients.ts';
+
+const DEFAULT_VERSION = 2;
+
+export interface Funding extends Selection<Input> {
+  readonly version: number;
+}
+
+function unconfirmedParent(state: WalletState, { txid, height }: Input): TxNode | undefined {
+  const node = height === undefined ? state.graph.node(txid) : undefined;
+  return node && isInMempool(state, node) ? node : undefined;
+}
+
+/** A transaction has one lock time, in blocks or in seconds. The required coins decide, or else the larger sum. */
+function lockUnitFor(required: readonly Input[], candidates: readonly Input[]): LockUnit {
+  const fixed = required.map(lockUnitOf).find(Boolean);
+  const sumIn = (unit: LockUnit): bigint => totalOf(candidates.filter((input) => lockUnitOf(input) === unit));
+  return fixed ?? (sumIn('seconds') > sumIn('blocks') ? 'seconds' : 'blocks');
+}
+
+function inLockUnit({ purse }: Job, input: Input, unit: LockUnit): Input | undefined {
+  if ((lockUnitOf(input) ?? unit) === unit) return input;
+  return input.owned && purse.planning.inputWithoutLocks(input.owned, input.height);
+}
+
+/** The inputs that must go in and those that may, all of which can share one lock time. */
+function gather(job: Job, held: Held): { required: Input[]; candidates: Input[] } {
+  const free = job.purse.candidates(new Set(job.required.map(({ owned }) => owned)), held);
+  if (job.adds === 'none') held.add('excluded', totalOf(free.splice(0)));
+  const unit = lockUnitFor(job.required, free);
+  const required = job.required.map((input) => {
+    const fitting = inLockUnit(job, input, unit);
+    if (fitting) return fitting;
+    const problem = `is locked in ${lockUnitOf(input)} and another input in ${unit}, so spend them apart`;
+    throw coinUnavailable(input.outpoint, 'timelocked', problem);
+  });
+  const candidates: Input[] = [];
+  for (const input of free) {
+    const fitting = inLockUnit(job, input, unit);
+    if (fitting) candidates.push(fitting);
+    else held.add('timelocked', input.amount);
+  }
+  return { required, candidates };
+}
+
+/** The unconfirmed coins that fit into the family, which grows by their parents, the richest first. */
+function admitUnconfirmed(state: WalletState, job: Job, family: Family, coins: readonly Input[], held: Held): Input[] {
+  const byParent = new Map<string, Input[]>();
+  for (const coin of coins) {
+    if (byParent.has(coin.txid)) byParent.get(coin.txid)!.push(coin);
+    else byParent.set(coin.txid, [coin]);
+  }
+  const parents = [...byParent].map(([txid, own]) => ({ node: state.graph.node(txid)!, own, total: totalOf(own) }));
+  return parents
+    .sort((a, b) => Number(b.total - a.total))
+    .flatMap(({ node, own, total }) => {
+      // The coins of what a replacement evicts vanish with it, so they are not even held back.
+      if (job.replacing?.evicted.has(node)) return [];
+      if (family.admit(node) === undefined) return own;
+      held.add('mempoolRules', total);
+      return [];
+    });
+}
+
+function tooLarge(weight: number, limit: number): SatchelError {
+  const [size, most] = [weight, limit].map((value) => groupDigits(weightToVsize(value)));
+  const message = `The transaction would have ${size} vB, and nodes relay at most ${most} here. Split the payment, or first merge small coins in batches with inputs and drainTo.`;
+  return new SatchelError('TX_TOO_LARGE', message, { weight, limit });
+}
+
+function feeExceedsOutputs({ outputs }: Job, fee: bigint): SatchelError {
+  const payers = [...outputs.entries()].filter(([, { paysFee }]) => paysFee);
+  const count = BigInt(payers.length);
+  const shares = payers.map(([at, { amount, script }], place) => {
+    const left = amount - fee / count - (place === 0 ? fee % count : 0n);
+    return { at, script, left: left > 0n ? left : 0n };
+  });
+  const { at, script, left } = shares.find((share) => share.left < dustLimit(share.script)) ?? shares[0]!;
+  return dustError(at, left, script, ` after its share of the ${groupDigits(fee)} sat fee`);
+}
+
+function explain(job: Job, failure: SelectionFailure, offered: bigint, maxWeight: number, held: Held): SatchelError {
+  const { reason, needed, available, fee, weight } = failure;
+  if (reason === 'too-heavy') return tooLarge(weight, maxWeight);
+  if (reason === 'fee-exceeds-outputs') return feeExceedsOutputs(job, fee);
+  if (reason === 'no-match') {
+    return new SatchelError('NO_SELECTION', 'The strategy found no coins that pay, though the default one would.');
+  }
+  held.add('uneconomical', offered - available);
+  return held.insufficientFunds(needed, available, job.advice);
+}
+
+/** Chooses the coins for a job: confirmed ones if they can pay, since a payment falls with any unconfirmed parent. */
+export function fund(state: WalletState, job: Job, change: ChangePolicy, random: () => number): Funding {
+  const { options, outputs, replacing, adds } = job;
+  const { feeRate, fee, longTermFeeRate } = options;
+  const strategy = options.strategy as Strategy<Input> | undefined;
+  const held = new Held();
+  const { required, candidates } = gather(job, held);
+
+  const parents = required.map((input) => unconfirmedParent(state, input));
+  const hasTrucParent = parents.some((parent) => parent?.tx?.version === TRUC_VERSION);
+  const version = options.version ?? (hasTrucParent ? TRUC_VERSION : DEFAULT_VERSION);
+  const family = new Family(state, version, replacing?.evicted ?? new Set(), job.purse.reservations);
+  for (const [at, parent] of parents.entries()) {
+    const { outpoint } = required[at]!;
+    if (parent && replacing?.evicted.has(parent)) {
+      throw coinUnavailable(outpoint, 'mempoolRules', 'would vanish with the transaction that is replaced');
+    }
+    const problem = parent && family.admit(parent);
+    if (problem) throw coinUnavailable(outpoint, 'mempoolRules', problem);
+  }
+
+  const select = (coins: readonly Input[]): ReturnType<typeof selectCoins<Input>> =>
+    selectCoins({
+      ...(adds === 'all' ? { required: required.concat(coins) } : { required, candidates: coins }),
+      ...{ outputs, change, feeRate, fee, longTermFeeRate, strategy, random },
+      replaces: replacing?.floor,
+      unconfirmed: family.describe(feeRate),
+      maxWeight: family.maxWeight,
+    });
+  const confirmed = candidates.filter(({ height }) => height !== undefined);
+  const pending = candidates.filter(({ height }) => height === undefined);
+  if (adds === 'as-needed' && pending.length > 0 && typeof strategy !== 'function') {
+    const result = select(confirmed);
+    if (result.ok) return { ...result, version };
+  }
+  const offered = confirmed.concat(admitUnconfirmed(state, job, family, pending, held));
+  const result = select(offered);
+  if (result.ok) return { ...result, version };
+  throw explain(job, result, totalOf(required) + totalOf(offered), family.maxWeight, held);
+}

@@ -1,0 +1,57 @@
+import { abbreviate, type ErrorFields, groupDigits, SatchelError } from '@satchel/primitives';
+
+type Amounts = ErrorFields['INSUFFICIENT_FUNDS']['held'];
+export type HoldCause = keyof Amounts;
+
+const CLAUSES: Record<HoldCause, string> = {
+  reserved: 'reserved',
+  locked: 'locked (unlockOutpoint frees it)',
+  immature: 'mined too recently to be spent',
+  timelocked: 'timelocked',
+  unsignable: 'not spendable',
+  untrusted: 'unconfirmed and from others (allowUntrusted spends it)',
+  unconfirmed: 'short of the confirmations needed',
+  mempoolRules: "unconfirmed, and kept back by nodes' rules on chains and version 3",
+  excluded: 'left out by the options',
+  uneconomical: 'in coins that cost more to spend than they hold',
+};
+
+/** The money that a payment could not use, by cause. */
+export class Held {
+  readonly #amounts = Object.fromEntries(Object.keys(CLAUSES).map((cause) => [cause, 0n])) as Record<HoldCause, bigint>;
+  readonly #drafts = new Set<string>();
+  #obstacle = '';
+
+  add(cause: HoldCause, amount: bigint): void {
+    this.#amounts[cause] += amount;
+  }
+
+  addReserved(draft: string, amount: bigint): void {
+    this.#drafts.add(draft);
+    this.add('reserved', amount);
+  }
+
+  addUnsignable(obstacle: string, amount: bigint): void {
+    this.#obstacle = obstacle;
+    this.add('unsignable', amount);
+  }
+
+  /** `advice` is a sentence to end with. */
+  insufficientFunds(needed: bigint, available: bigint, advice?: string): SatchelError {
+    const held = { ...this.#amounts };
+    const causes = (Object.keys(held) as HoldCause[]).filter((cause) => held[cause] > 0n);
+    const clauses = [
+      `Need ${groupDigits(needed)} sat but ${groupDigits(available)} is spendable`,
+      ...causes.map((cause) => `${groupDigits(held[cause])} more is ${CLAUSES[cause]}${this.#detail(cause)}`),
+    ];
+    const message = `${clauses.join('; ')}.${advice ? ` ${advice}` : ''}`;
+    return new SatchelError('INSUFFICIENT_FUNDS', message, { needed, available, held });
+  }
+
+  #detail(cause: HoldCause): string {
+    if (cause === 'unsignable') return ` (${this.#obstacle})`;
+    if (cause !== 'reserved') return '';
+    const [first, ...others] = this.#drafts;
+    return ` by draft ${abbreviate(first!)}${others.length > 0 ? ` and ${others.length} more` : ''} (cancelTx frees it)`;
+  }
+}

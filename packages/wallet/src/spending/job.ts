@@ -1,0 +1,33 @@
+import type { Replacement, SelectionOutput } from '@satchel/coin-select';
+import type { TxNode } from '@satchel/tx-graph';
+import type { OwnScript } from './change.ts';
+import type { Input } from './input.ts';
+import type { TxOptions } from './options.ts';
+import type { Purse } from './purse.ts';
+
+/** What a replacement displaces. */
+export interface Replacing {
+  /** The original and its descendants. */
+  readonly evicted: ReadonlySet<TxNode>;
+  readonly floor: Replacement;
+  /** Earlier drafts of a replacement for the same original. */
+  readonly superseded: readonly string[];
+}
+
+/** A transaction to build: what a payment, a bump, a child and a sweep all come down to. */
+export interface Job {
+  /** Checked. Of the options for inputs and outputs, the fields below take the place. */
+  readonly options: TxOptions;
+  readonly purse: Purse;
+  readonly required: readonly Input[];
+  /** Which of the wallet's other coins go in. */
+  readonly adds: 'none' | 'as-needed' | 'all';
+  readonly outputs: readonly SelectionOutput[];
+  /** Takes the rest, in place of change. */
+  readonly drainTo?: Uint8Array | undefined;
+  /** By default a fresh one. */
+  readonly change?: OwnScript | undefined;
+  readonly replacing?: Replacing | undefined;
+  /** Ends the message if the funds fall short. */
+  readonly advice?: string | undefined;
+}

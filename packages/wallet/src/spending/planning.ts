@@ -1,0 +1,94 @@
+import type { PathOpening, PathOptions, Planner, SpendingPlan } from '@satchel/descriptor';
+import { type ChainPoint, checkOptions, type Outpoint, outpointOf } from '@satchel/primitives';
+import type { OwnedOutput } from '@satchel/txout-index';
+import type { WalletState } from '../state.ts';
+import { type Input, type Terms, termsOfPlan } from './input.ts';
+import { fitsOptions } from './locks.ts';
+import type { BuildOptions } from './options.ts';
+import { unspentCoin } from './unspent-coin.ts';
+
+interface KeychainPlanner {
+  readonly now: Planner;
+  /** With every lock closed, for when the caller's version, lock time or sequence rules out the cheapest path. */
+  readonly withoutLocks: Planner;
+  readonly needsTimes: boolean;
+  readonly isRanged: boolean;
+}
+
+function tipPoint({ chain }: WalletState): ChainPoint {
+  return { height: chain.tip.height, medianTime: chain.medianTimePast() };
+}
+
+/** BIP68 counts a coin's age in seconds from the median time of the block before its own. */
+function coinPoint({ chain }: WalletState, height: number | undefined, needsTimes: boolean): ChainPoint | undefined {
+  if (height === undefined) return undefined;
+  return needsTimes ? { height, medianTime: chain.medianTimePast(Math.max(height - 1, 0)) } : { height };
+}
+
+/** Plans the spending of the wallet's coins for one transaction. */
+export class Planning {
+  readonly #state: WalletState;
+  readonly #options: BuildOptions;
+  readonly #planners = new Map<string, KeychainPlanner>();
+  readonly #terms = new Map<SpendingPlan, Terms>();
+
+  constructor(state: WalletState, options: BuildOptions) {
+    this.#state = state;
+    this.#options = options;
+    const tip = tipPoint(state);
+    for (const keychain of state.index.keychains) {
+      const descriptor = state.index.descriptorOf(keychain);
+      const now = descriptor.planner({ ...options.assets, tip });
+      this.#planners.set(keychain, {
+        now,
+        withoutLocks: descriptor.hasLocks ? descriptor.planner(options.assets) : now,
+        needsTimes: descriptor.hasLocksInSeconds,
+        isRanged: descriptor.isRanged,
+      });
+    }
+  }
+
+  /** Why the assets can never spend a keychain's coins, as a clause; `undefined` if they can. */
+  obstacle(keychain: string): string | undefined {
+    return this.#planners.get(keychain)!.now.obstacle;
+  }
+
+  /** The cheapest path that is open now, whatever the options say. */
+  cheapest({ keychain, script }: Pick<OwnedOutput, 'keychain' | 'script'>, height?: number): Terms | undefined {
+    const { now, needsTimes } = this.#planners.get(keychain)!;
+    return this.#termsOf(now.planFor(coinPoint(this.#state, height, needsTimes), script));
+  }
+
+  /** A coin as an input by the cheapest path that is open now and fits the options. */
+  inputFor(output: OwnedOutput, height: number | undefined): Input | undefined {
+    const cheapest = this.cheapest(output, height);
+    const input = cheapest && this.inputWith(output, height, cheapest);
+    return !input || fitsOptions(input, this.#options) ? input : this.inputWithoutLocks(output, height);
+  }
+
+  inputWithoutLocks(output: OwnedOutput, height: number | undefined): Input | undefined {
+    const terms = this.#termsOf(this.#planners.get(output.keychain)!.withoutLocks.planFor(undefined, output.script));
+    return terms && this.inputWith(output, height, terms);
+  }
+
+  inputWith(owned: OwnedOutput, height: number | undefined, terms: Terms): Input {
+    const { txid, vout, amount, keychain, index } = owned;
+    // A keychain with one address has no privacy to gain from spending its coins together.
+    const group = this.#planners.get(keychain)!.isRanged ? `${index}/${keychain}` : undefined;
+    const { weight, segwit } = terms;
+    return { outpoint: outpointOf(txid, vout), txid, amount, weight, segwit, height, group, terms, owned };
+  }
+
+  #termsOf(plan: SpendingPlan | undefined): Terms | undefined {
+    if (!plan) return undefined;
+    if (!this.#terms.has(plan)) this.#terms.set(plan, termsOfPlan(plan));
+    return this.#terms.get(plan);
+  }
+}
+
+export function pathsOfCoin(state: WalletState, outpoint: Outpoint, options: PathOptions): PathOpening[] {
+  const { names } = checkOptions('options', options, ['names']);
+  const { output, height } = unspentCoin(state, outpoint);
+  const coin = coinPoint(state, height, true);
+  return state.index.descriptorOf(output.keychain).pathsFor({ tip: tipPoint(state), coin, names });
+}

@@ -1,0 +1,69 @@
+import { Descriptor, decodeWif } from '@satchel/descriptor';
+import { outpointOf, SatchelError } from '@satchel/primitives';
+import { stateOf } from '@satchel/tx-graph';
+import { assembleCore, type WalletCore } from '../core.ts';
+import { createWallet } from '../opening.ts';
+import type { WalletState } from '../state.ts';
+import type { ChainSource } from '../sync/chain-source.ts';
+import { checkSource } from '../sync/source-failure.ts';
+import { withLinkedSignal } from '../time.ts';
+import { checkBuildOptions } from './check-options.ts';
+import { claimDraft, type Draft } from './drafts.ts';
+import { Held } from './held.ts';
+import type { ForeignInput, SweepOptions } from './options.ts';
+import { namedInputs } from './payment.ts';
+import { Purse } from './purse.ts';
+
+/** Every script that a lone key is paid at: P2PK, P2PKH, P2WPKH bare and wrapped, and taproot. */
+function descriptorsOf(key: string): Record<string, Descriptor> {
+  const wif = typeof key === 'string' ? decodeWif(key.trim()) : undefined;
+  if (!wif) throw new SatchelError('INVALID_KEY', 'The key to sweep is not a private key in WIF.');
+  wif.secretKey.fill(0);
+  const forms = wif.isCompressed ? ['combo', 'tr'] : ['combo'];
+  return Object.fromEntries(forms.map((form) => [form, Descriptor.parse(`${form}(${key.trim()})`)]));
+}
+
+/** Syncs a wallet of the key's own, which is never stored. */
+async function scanKey(
+  core: WalletCore,
+  key: string,
+  source: ChainSource,
+  options: SweepOptions,
+): Promise<WalletState> {
+  const keychains = descriptorsOf(key);
+  const opening = createWallet({ network: core.state.network, keychains, birthday: options.birthday });
+  const opened = await opening.finally(() => {
+    for (const descriptor of Object.values(keychains)) descriptor.wipe();
+  });
+  const { syncer, state } = assembleCore(opened, undefined);
+  await withLinkedSignal([options.signal, core.closing.signal], (signal) => syncer.sync(source, { signal }));
+  return state;
+}
+
+function coinsToSweep(scanned: WalletState, { exclude = [], allowUntrusted }: SweepOptions): ForeignInput[] {
+  const held = new Held();
+  const inputs: ForeignInput[] = [];
+  for (const coin of scanned.coins.list()) {
+    const { txid, vout, amount, keychain } = coin.output;
+    const outpoint = outpointOf(txid, vout);
+    const state = stateOf(coin, scanned.chain.tip.height);
+    if (exclude.includes(outpoint)) held.add('excluded', amount);
+    else if (state === 'immature') held.add('immature', amount);
+    else if (state !== 'confirmed' && !allowUntrusted) held.add('untrusted', amount);
+    else inputs.push({ outpoint, previousTx: coin.node.tx, descriptor: scanned.index.descriptorOf(keychain) });
+  }
+  if (inputs.length === 0) throw held.insufficientFunds(1n, 0n, 'The key has nothing to sweep.');
+  return inputs;
+}
+
+export async function sweep(core: WalletCore, key: string, source: ChainSource, given: SweepOptions): Promise<Draft> {
+  const { state, committer } = core;
+  committer.checkOpen();
+  const options = checkBuildOptions(state, given, ['fee', 'birthday', 'signal']);
+  const foreignInputs = coinsToSweep(await scanKey(core, key, checkSource(source, 'sync'), options), options);
+  return committer.claim(() => {
+    const purse = new Purse(state, options);
+    const required = namedInputs(state, purse, { foreignInputs });
+    return claimDraft(state, { options, purse, required, adds: 'none', outputs: [] });
+  });
+}
