@@ -18,10 +18,10 @@ import { HARDENED } from './keys/key-path.ts';
 import { Keyring } from './keys/keyring.ts';
 import { MusigKey, participantsOf } from './keys/musig-key.ts';
 import { checkChainPoint, checkKeyIdentifier, checkNames, checkPreimages, signerTest } from './plans/assets.ts';
-import { atomsOf } from './plans/conditions.ts';
+import { locksOf } from './plans/conditions.ts';
 import { type KeyNames, keyRequirements } from './plans/key-names.ts';
 import { pathsOf } from './plans/paths.ts';
-import { isTimeLock, Planner, type SpendingPlan } from './plans/planner.ts';
+import { Planner, type SpendingPlan } from './plans/planner.ts';
 import { openingOf, type PathOpening, type SpendingPath } from './plans/spending-path.ts';
 import { type Expansion, expand, type GlobalXpub, globalXpubs } from './scripts/expansion.ts';
 import { deriveScripts } from './scripts/outputs.ts';
@@ -254,12 +254,12 @@ export class Descriptor {
 
   /** @internal */
   get hasLocks(): boolean {
-    return atomsOf(this.#template).some(isTimeLock);
+    return locksOf(this.#template).length > 0;
   }
 
   /** @internal */
   get hasLocksInSeconds(): boolean {
-    return atomsOf(this.#template).some((atom) => isTimeLock(atom) && atom.lock.unit === 'seconds');
+    return locksOf(this.#template).some(({ lock }) => lock.unit === 'seconds');
   }
 
   #keysOfOneBranch(): readonly Key[] {

@@ -34,22 +34,21 @@ describe.each([5, 8, 11])('tweaking with a table %i bits wide', (width) => {
   test('equals noble where a sum doubles a point or is at infinity, and leaves its neighbours right', () => {
     const large = ORDER / 3n;
     const step = 1n << BigInt(width);
-    expectLikeNoble([
-      [5n, large],
+    const cases = [
       [1n, 1n],
       [large, large],
       [large, ORDER - large],
       [ORDER - 1n, 1n],
       [ORDER - 1n, 1n + step],
       [ORDER - step, 3n + step],
-      [7n, large + 1n],
-    ]);
+    ];
+    for (const special of cases) expectLikeNoble([[5n, large], special, [7n, large + 1n]]);
   });
 
   test('equals noble on the extreme digits, and gives nothing for a tweak out of range', () => {
     const half = 1n << BigInt(width - 1);
     const tweaks = [0n, half - 1n, half, half + 1n, 2n * half - 1n, 2n ** 255n - 1n, 2n ** 255n, ORDER - 1n];
-    expectLikeNoble([...tweaks, ORDER, ORDER + 1n, 2n ** 256n - 1n].map((tweak) => [123_456_789_123n, tweak]));
+    for (const tweak of [...tweaks, ORDER, ORDER + 1n, 2n ** 256n - 1n]) expectLikeNoble([[123_456_789_123n, tweak]]);
   });
 });
 

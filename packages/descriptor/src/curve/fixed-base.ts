@@ -1,34 +1,46 @@
 import { normalizeZ } from '@noble/curves/abstract/curve.js';
 import { secp256k1 } from '@noble/curves/secp256k1.js';
-import { type Affine, addPairs, isScalar, type MaybeAffine, negate, normalize } from './affine.ts';
+import { bytesToNumberBE } from '@noble/curves/utils.js';
+import { type Affine, fromNoble, isScalar, type MaybeAffine, toNoble } from './affine.ts';
+import { PointPool } from './point-pool.ts';
 
-/** `rows[r][d - 1]` is `d * 2^(r * width) * G`, for d from 1 to `2^(width - 1)`. */
+/** Row r holds `d * 2^(r * width) * G`, for each digit d from 1 to `2^(width - 1)`. */
 export interface BaseTable {
   readonly width: number;
-  readonly rows: readonly (readonly Affine[])[];
+  readonly rowCount: number;
+  readonly points: PointPool;
 }
 
-/** Enough to make the shared inversions cheap, and few enough that the terms die young. */
-const POINTS_PER_BATCH = 64;
+/** Enough to make the shared inversions cheap, and few enough that the terms stay in the processor's cache. */
+const POINTS_PER_BATCH = 128;
+
+function slotOf(width: number, row: number, digit: number): number {
+  return (row << (width - 1)) + digit - 1;
+}
 
 export function buildBaseTable(width: number): BaseTable {
   // One bit more than a scalar has, for the carry out of its top digit.
   const rowCount = Math.ceil(257 / width);
-  const doublings = [secp256k1.Point.BASE];
-  while (doublings.length < rowCount * width) doublings.push(doublings.at(-1)!.double());
-  const powers = normalizeZ(secp256k1.Point, doublings).map((point) => point.toAffine());
-
-  const rows = Array.from({ length: rowCount }, (_, row) => [powers[row * width]!]);
-  for (let bit = 1; bit < width; bit++) {
-    const lower = rows.flatMap((row) => row.slice(0, -1));
-    const highest = rows.flatMap((row) => new Array<Affine>(row.length - 1).fill(row.at(-1)!));
-    const sums = addPairs(lower, highest) as Affine[];
-    const perRow = sums.length / rowCount;
-    for (const [r, row] of rows.entries()) {
-      row.push(...sums.slice(r * perRow, (r + 1) * perRow), powers[r * width + bit]!);
-    }
+  const points = new PointPool(rowCount << (width - 1));
+  const powers = [secp256k1.Point.BASE];
+  while (powers.length < rowCount * width) powers.push(powers.at(-1)!.double());
+  for (const [bit, power] of normalizeZ(secp256k1.Point, powers).entries()) {
+    points.set(slotOf(width, Math.floor(bit / width), 1 << (bit % width)), power.toAffine());
   }
-  return { width, rows };
+  // Each digit between two powers of two is the lower power plus a smaller digit.
+  for (let power = 2; power < 1 << (width - 1); power *= 2) {
+    const targets: number[] = [];
+    const addends: number[] = [];
+    for (let row = 0; row < rowCount; row++) {
+      for (let digit = 1; digit < power; digit++) {
+        points.copy(slotOf(width, row, power + digit), points, slotOf(width, row, digit), 1);
+        targets.push(slotOf(width, row, power + digit));
+        addends.push(slotOf(width, row, power));
+      }
+    }
+    points.addPairs(targets, addends);
+  }
+  return { width, rowCount, points };
 }
 
 let sharedTable: BaseTable | undefined;
@@ -50,26 +62,39 @@ function bitsAt(scalar: Uint8Array, lowestBit: number, width: number): number {
   return (window >> (lowestBit & 7)) & ((1 << width) - 1);
 }
 
-function tweakBatch(points: readonly Affine[], tweaks: readonly Uint8Array[], table: BaseTable): MaybeAffine[] {
-  const { width, rows } = table;
-  const count = points.length;
-  // One layer of `count` terms for each digit, and one for the points themselves.
-  let terms = new Array<MaybeAffine>((rows.length + 1) * count);
-  for (let i = 0; i < count; i++) {
-    let carry = 0;
-    for (let r = 0; r < rows.length; r++) {
-      const unsigned = bitsAt(tweaks[i]!, r * width, width) + carry;
-      carry = unsigned > 1 << (width - 1) ? 1 : 0;
-      const digit = unsigned - (carry << width);
-      if (digit !== 0) terms[r * count + i] = digit > 0 ? rows[r]![digit - 1] : negate(rows[r]![-digit - 1]!);
+/** Puts the table's point for each signed digit of a tweak in the slots from `first`, and gives their number. */
+function loadTerms(terms: PointPool, first: number, tweak: Uint8Array, { width, rowCount, points }: BaseTable): number {
+  let count = 0;
+  let carry = 0;
+  for (let row = 0; row < rowCount; row++) {
+    const unsigned = bitsAt(tweak, row * width, width) + carry;
+    carry = unsigned > 1 << (width - 1) ? 1 : 0;
+    const digit = unsigned - (carry << width);
+    if (digit !== 0) terms.copy(first + count++, points, slotOf(width, row, Math.abs(digit)), digit > 0 ? 1 : -1);
+  }
+  return count;
+}
+
+/** Sums each run of terms into its first slot, halving all the runs at once. False if an addition was not a chord. */
+function sumRuns(terms: PointPool, stride: number, lengths: number[]): boolean {
+  for (;;) {
+    const targets: number[] = [];
+    const addends: number[] = [];
+    for (let run = 0; run < lengths.length; run++) {
+      const kept = Math.ceil(lengths[run]! / 2);
+      for (let term = kept; term < lengths[run]!; term++) {
+        targets.push(run * stride + term - kept);
+        addends.push(run * stride + term);
+      }
+      lengths[run] = kept;
     }
-    terms[rows.length * count + i] = points[i];
+    if (targets.length === 0) return true;
+    if (!terms.addPairs(targets, addends)) return false;
   }
-  while (terms.length > count) {
-    const half = Math.floor(terms.length / count / 2) * count;
-    terms = addPairs(terms.slice(0, half), terms.slice(half, 2 * half)).concat(terms.slice(2 * half));
-  }
-  return terms.map((sum, i) => (sum && isScalar(tweaks[i]!) ? normalize(sum) : undefined));
+}
+
+function tweakPlainly(point: Affine, tweak: Uint8Array): MaybeAffine {
+  return fromNoble(toNoble(point).add(secp256k1.Point.BASE.multiplyUnsafe(bytesToNumberBE(tweak))));
 }
 
 /**
@@ -81,10 +106,20 @@ export function tweakPoints(
   tweaks: readonly Uint8Array[],
   table: BaseTable = tableFor(points.length),
 ): MaybeAffine[] {
+  const stride = table.rowCount + 1;
+  const terms = new PointPool(stride * Math.min(points.length, POINTS_PER_BATCH));
   const sums: MaybeAffine[] = [];
   for (let start = 0; start < points.length; start += POINTS_PER_BATCH) {
-    const end = start + POINTS_PER_BATCH;
-    sums.push(...tweakBatch(points.slice(start, end), tweaks.slice(start, end), table));
+    const batch = tweaks.slice(start, start + POINTS_PER_BATCH);
+    const lengths = batch.map((tweak, i) => {
+      terms.set(i * stride, points[start + i]!);
+      return 1 + loadTerms(terms, i * stride + 1, tweak, table);
+    });
+    const isSummed = sumRuns(terms, stride, lengths);
+    for (const [i, tweak] of batch.entries()) {
+      if (!isScalar(tweak)) sums.push(undefined);
+      else sums.push(isSummed ? terms.get(i * stride) : tweakPlainly(points[start + i]!, tweak));
+    }
   }
   return sums;
 }

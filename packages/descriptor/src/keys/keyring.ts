@@ -144,6 +144,8 @@ export class Keyring {
         this.#addFixed(range.parentSecret(), true);
         range.wipe();
       }
+      // A hardened tuple has a node for each branch, which was derived just now and belongs to nobody else.
+      if (node !== written.hoisted().parts.node) node.wipePrivateData();
     }
   }
 }

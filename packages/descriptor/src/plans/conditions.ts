@@ -1,4 +1,4 @@
-import type { Atom, Condition, Template } from '../scripts/template.ts';
+import type { Condition, Template, TimeLock } from '../scripts/template.ts';
 
 /** What each of a descriptor's scripts asks, a taproot key path first. `addr()` and `raw()` tell nothing. */
 export function conditionsOf(template: Template): Condition[] {
@@ -8,13 +8,19 @@ export function conditionsOf(template: Template): Condition[] {
   return [{ type: 'key', key: 0 }, ...leaves.map((leaf) => leaf.inner.condition())];
 }
 
-/** Every key, hash and lock that a descriptor mentions. */
-export function atomsOf(template: Template): Atom[] {
-  const atoms: Atom[] = [];
-  const pending = conditionsOf(template);
-  for (let condition = pending.pop(); condition; condition = pending.pop()) {
-    if (condition.type === 'threshold') pending.push(...condition.of);
-    else atoms.push(condition);
+/** The conditions and all their parts, each before its own parts. Without recursion: a script may nest thousands deep. */
+export function withParts(conditions: readonly Condition[]): Condition[] {
+  const all = [...conditions];
+  for (const condition of all) {
+    for (const part of condition.type === 'threshold' ? condition.of : []) all.push(part);
   }
-  return atoms;
+  return all;
+}
+
+export function isTimeLock(condition: Condition): condition is TimeLock {
+  return condition.type === 'older' || condition.type === 'after';
+}
+
+export function locksOf(template: Template): TimeLock[] {
+  return withParts(conditionsOf(template)).filter(isTimeLock);
 }

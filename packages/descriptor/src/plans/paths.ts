@@ -1,6 +1,6 @@
 import { SatchelError } from '@satchel/primitives';
 import type { Condition, Template } from '../scripts/template.ts';
-import { conditionsOf } from './conditions.ts';
+import { conditionsOf, withParts } from './conditions.ts';
 import { type PathLock, type Requirement, type SpendingPath, spendingPath } from './spending-path.ts';
 
 /** Thresholds over locked branches multiply, so a short script can have millions of paths. */
@@ -88,14 +88,9 @@ function atomAlternatives(
   return requirement ? [someOf(1, [requirement])] : [];
 }
 
-/** Works from the leaves up without recursion, since a script may nest thousands deep. */
 function alternativesOf(root: Condition, keys: readonly (Requirement | undefined)[]): Alternative[] {
-  const parentsFirst = [root];
-  for (const condition of parentsFirst) {
-    if (condition.type === 'threshold') parentsFirst.push(...condition.of);
-  }
   const found = new Map<Condition, Alternative[]>();
-  for (const condition of parentsFirst.reverse()) {
+  for (const condition of withParts([root]).reverse()) {
     const alternatives =
       condition.type === 'threshold'
         ? thresholdAlternatives(

@@ -13,7 +13,7 @@ import type { Key } from '../keys/key.ts';
 import { MusigKey } from '../keys/musig-key.ts';
 import { formsOf, keyLength } from '../scripts/outputs.ts';
 import type { Atom, DescriptorType, SingleTemplate, Template, TimeLock } from '../scripts/template.ts';
-import { atomsOf } from './conditions.ts';
+import { isTimeLock, locksOf } from './conditions.ts';
 import { keyRequirements } from './key-names.ts';
 import { type Requirement, type SpendingPath, spendingPath } from './spending-path.ts';
 import { lightestSpend, type WeighedSpend } from './weight.ts';
@@ -53,10 +53,6 @@ function hashesOf(preimage: Uint8Array): string[] {
   return Object.entries(hashers).map(([algorithm, hash]) => `${algorithm} ${bytesToHex(hash(preimage))}`);
 }
 
-export function isTimeLock(atom: Atom): atom is TimeLock {
-  return atom.type === 'older' || atom.type === 'after';
-}
-
 function latestLock(uses: readonly Atom[], type: TimeLock['type']): TimeLock['lock'] | undefined {
   const locks = uses.filter(isTimeLock).flatMap((atom) => (atom.type === type ? [atom.lock] : []));
   return locks.sort((a, b) => a.value - b.value).at(-1);
@@ -81,7 +77,7 @@ export class Planner {
     this.#signs = keys.map((key) => key.canSign && signsWith(key));
     this.#hashes = new Set(preimages.flatMap(hashesOf));
     this.#tip = tip;
-    this.#ageLocks = atomsOf(template).filter((atom): atom is TimeLock => atom.type === 'older');
+    this.#ageLocks = locksOf(template).filter(({ type }) => type === 'older');
   }
 
   /** Why no amount of waiting lets these assets spend, as a clause for a message; `undefined` if they can. */
