@@ -58,21 +58,29 @@ export {
   type TxOut,
 } from '@satchel/primitives';
 export {
+  createMessagePsbt,
   extractTransaction,
+  finalizeMessage,
   finalizePsbt,
   type InputStatus,
   type KeyStatus,
+  type MessageRequest,
   Psbt,
   type PsbtInit,
   type PsbtInput,
   type PsbtOutput,
   type PsbtUpdate,
+  type SignedMessage,
   type Signer,
   type SoftwareSigner,
   type SoftwareSignerOptions,
   signingStatus,
+  signLegacyMessage,
+  signMessage,
   softwareSigner,
   updateFromDescriptors,
+  type VerifiedMessage,
+  verifyMessage,
 } from '@satchel/psbt';
 export { backupWallet, copyWallet, MemoryStore } from '@satchel/stores';
 export type { CoinState, TxStatus } from '@satchel/tx-graph';

@@ -4,7 +4,7 @@ import { type Anchor, mergeAnchors, preferredTxOut, type TxNode } from '@satchel
 import type { WalletState } from '../state.ts';
 import type { Update } from './chain-source.ts';
 import { type CheckedUpdate, checkBlock, checkUpdate } from './check-update.ts';
-import { recordMempoolAt, recordMempoolNow } from './mempool.ts';
+import { overruleEvictions, recordMempoolAt, recordMempoolNow } from './mempool.ts';
 import { addGraphFacts, isRelevant, keepRelevant } from './relevance.ts';
 
 type BlockAt = CheckedUpdate['blocks'][number];
@@ -32,7 +32,8 @@ export function applyUpdate(state: WalletState, given: Update): number {
   else recordMempoolAt(state, seenNodes, evictedNodes, update.seenAt);
 
   const anchored = nodesOf(update.anchors.map(({ txid }) => txid)).flatMap((node) => node.tx ?? []);
-  closeSentDrafts(state, [...inBlocks, ...seen, ...anchored]);
+  noteMined(state, [...inBlocks, ...anchored]);
+  closeSentDrafts(state, seen);
   const { startHeight } = state.scan;
   if (update.scannedTo !== undefined) state.scan.advanceTo(update.scannedTo);
   return startHeight;
@@ -42,7 +43,7 @@ export function applyUpdate(state: WalletState, given: Update): number {
 export function applyBlock(state: WalletState, block: Block, height: number): void {
   const { header } = checkBlock(block);
   state.changeChain((chain) => chain.applyHeader(header, height));
-  closeSentDrafts(state, keepFromBlock(state, block, height));
+  noteMined(state, keepFromBlock(state, block, height));
   if (state.scan.startHeight === height) state.scan.advanceTo(height);
 }
 
@@ -64,7 +65,7 @@ function tipWith(
   for (const { block, height } of blocks) {
     if (height > top) throw invalidArgument("A block's height", `at most that of the tip, ${top}`, height);
     tip = tip.insert({ height, header: block.header });
-    if (tip.hash !== hash) {
+    if (tip.height !== top || tip.hash !== hash) {
       throw new SatchelError('BLOCK_CONFLICT', `The block at height ${height} is not in the chain of its update.`, {
         height,
       });
@@ -101,6 +102,11 @@ function keepFromBlock(state: WalletState, block: Block, height: number): Transa
   const anchors = [{ height, hash: block.hash, time: block.header.time }];
   addGraphFacts(state, { anchors: new Map(kept.map((tx) => [tx.txid, anchors])) });
   return kept;
+}
+
+function noteMined(state: WalletState, txs: readonly Transaction[]): void {
+  overruleEvictions(state, txs);
+  closeSentDrafts(state, txs);
 }
 
 /** The txid of the draft that a transaction came from: signing a legacy or wrapped input changes the txid. */

@@ -1,3 +1,4 @@
+import type { Transaction } from '@satchel/primitives';
 import { reachable, type Sightings, type TxNode } from '@satchel/tx-graph';
 import type { WalletState } from '../state.ts';
 import { unixNow } from '../time.ts';
@@ -50,6 +51,16 @@ export function recordMempoolNow(state: WalletState, seen: readonly TxNode[], ev
     evict(revived);
     losers = losers.filter((node) => !revived.includes(node));
   }
+}
+
+/** A transaction mined after its eviction is pending, not dropped, if a reorg takes its block away. */
+export function overruleEvictions(state: WalletState, mined: readonly Transaction[]): void {
+  const evicted = mined
+    .map(({ txid }) => state.graph.node(txid)!)
+    .filter(({ sightings: { lastEvicted, lastSeen = 0 } }) => lastEvicted !== undefined && lastEvicted >= lastSeen);
+  state.settle();
+  const confirmed = evicted.filter((node) => state.view.position(node)?.height !== undefined);
+  addSightings(state, confirmed, ({ sightings }) => ({ lastSeen: sightings.lastEvicted! + 1 }));
 }
 
 /** The transactions that do not count now, and that a change to these could bring back. */

@@ -1,0 +1,177 @@
+import { Wallet } from 'satchel-wallet';
+import { afterEach, describe, expect, test, vi } from 'vitest';
+import { rejectionOf, thrownBy } from '../support/errors.ts';
+import { fundedWallet, STRANGER, scriptOf, sourceOf, txOf } from './support.ts';
+
+afterEach(() => vi.useRealTimers());
+
+/** Returns a function that gives the names of the events since it was last called. */
+function listenTo(wallet) {
+  const names = [];
+  for (const name of ['seen', 'confirmed', 'unconfirmed', 'replaced', 'dropped', 'tip', 'balance', 'error']) {
+    wallet.on(name, () => names.push(name));
+  }
+  return () => names.splice(0);
+}
+
+describe('events', () => {
+  test("follow a payment's whole life", async () => {
+    const { wallet, chain } = await fundedWallet();
+    const events = listenTo(wallet);
+    const after = async (change) => {
+      change();
+      await wallet.sync(chain);
+      return events().sort();
+    };
+    const payment = chain.fund(scriptOf(wallet, 0), 5000n);
+    expect(await after(() => {})).toEqual(['balance', 'seen']);
+    expect(await after(() => {})).toEqual([]);
+    expect(await after(() => chain.evict(payment.txid))).toEqual(['balance', 'dropped']);
+    expect(await after(() => chain.mine(1, { txs: [payment] }))).toEqual(['balance', 'confirmed', 'seen', 'tip']);
+    expect(await after(() => chain.reorg(1, { txs: [payment] }))).toEqual(['confirmed', 'tip', 'unconfirmed']);
+    expect(await after(() => chain.reorg(2))).toEqual(['balance', 'tip', 'unconfirmed']);
+
+    const replaced = vi.fn();
+    wallet.on('replaced', replaced);
+    const rival = chain.doubleSpend(payment.txid);
+    expect(await after(() => {})).toEqual(['balance', 'replaced']);
+    expect(replaced.mock.calls).toMatchObject([[{ txid: payment.txid, replacedBy: rival.txid }]]);
+  });
+
+  test('wait for the write, also when the first one fails', async () => {
+    const { wallet, store } = await fundedWallet();
+    const events = listenTo(wallet);
+    store.failOnce();
+    await rejectionOf(wallet.applyUnconfirmed([txOf(['x'], [[scriptOf(wallet, 0), 5]])]));
+    await wallet.refresh();
+    expect(events()).toEqual([]);
+    await wallet.revealNextAddress();
+    expect(events()).toEqual(['seen', 'balance']);
+  });
+
+  test('tell of what another writer stored', async () => {
+    const { wallet, store } = await fundedWallet();
+    const events = listenTo(wallet);
+    await (await Wallet.load({ store })).applyUnconfirmed([txOf(['x'], [[scriptOf(wallet, 0), 5]])]);
+    await wallet.refresh();
+    expect(events()).toEqual(['seen', 'balance']);
+  });
+
+  test('a listener that throws or rejects harms nothing, and one that left hears nothing', async () => {
+    const { wallet } = await fundedWallet();
+    const [left, errors] = [vi.fn(), []];
+    wallet.on('seen', left)();
+    wallet.on('seen', () => expect.unreachable('sync'));
+    wallet.on('seen', () => Promise.reject(new Error('async')));
+    wallet.on('error', (error) => errors.push(error) && expect.unreachable('again'));
+    const revealed = new Promise((resolve) => wallet.on('seen', () => resolve(wallet.revealNextAddress())));
+    await wallet.applyUnconfirmed([txOf(['x'], [[scriptOf(wallet, 0), 5]])]);
+    expect([(await revealed).index, errors.length, left.mock.calls]).toEqual([1, 2, []]);
+    expect(thrownBy(() => wallet.on('paid', left)).code).toBe('INVALID_ARGUMENT');
+  });
+});
+
+describe('broadcast', () => {
+  test('a refusal changes nothing', async () => {
+    const { wallet, chain, funding } = await fundedWallet();
+    const unsigned = txOf([`${funding.txid}:0`], [[STRANGER, 99_000]]);
+    expect((await rejectionOf(wallet.broadcast(unsigned, chain))).code).toBe('BROADCAST_REJECTED');
+    expect([wallet.getTx(unsigned.txid), wallet.balance().spendable]).toEqual([undefined, 100_000n]);
+  });
+
+  test('a payment that went out is not reported as failed because the store failed', async () => {
+    const { wallet, store, funding } = await fundedWallet();
+    const events = listenTo(wallet);
+    const send = txOf([`${funding.txid}:0`], [[STRANGER, 99_000]]);
+    store.failOnce();
+    expect(
+      await wallet.broadcast(
+        send,
+        sourceOf(() => []),
+      ),
+    ).toBe(send.txid);
+    expect([events(), wallet.balance().total, wallet.staged.graph.txs.size]).toEqual([['error'], 0n, 1]);
+  });
+});
+
+describe('watch', () => {
+  const minutes = (count) => vi.advanceTimersByTimeAsync(count * 60_000);
+
+  test('follows a subscription, also to addresses revealed later, until it is stopped', async () => {
+    const { wallet, chain } = await fundedWallet();
+    const subscribed = [];
+    const subscribe = (scripts, ...rest) => subscribed.push(scripts.length) && chain.subscribe(scripts, ...rest);
+    const watcher = wallet.watch({ sync: (request) => chain.sync(request), subscribe }, { pollInterval: 3600 });
+    await watcher.ready;
+    await wallet.revealAddressesTo(300);
+    await vi.waitFor(() => expect(subscribed).toEqual([41, 341]));
+    const seen = new Promise((resolve) => wallet.on('seen', resolve));
+    chain.fund(scriptOf(wallet, 300), 5000n);
+    expect((await seen).received).toBe(5000n);
+    await watcher.stop();
+    chain.mine();
+    await wallet.refresh();
+    expect(wallet.tip.height).toBe(111);
+  });
+
+  test('polls, backs off through an outage, and catches up afterwards', async () => {
+    const { wallet, chain } = await fundedWallet();
+    vi.useFakeTimers();
+    const events = listenTo(wallet);
+    let isDown = true;
+    wallet.watch({ sync: (request) => (isDown ? expect.unreachable('down') : chain.sync(request)) });
+    await minutes(60);
+    const failures = events().length;
+    expect(failures).toBeGreaterThan(10);
+    expect(failures).toBeLessThan(40);
+    isDown = false;
+    await minutes(8);
+    chain.fund(scriptOf(wallet, 0), 5000n);
+    await minutes(1);
+    expect(wallet.balance().total).toBe(105_000n);
+    await wallet.close();
+    await minutes(0);
+    expect(vi.getTimerCount()).toBe(0);
+  });
+
+  test('subscribes again when a subscription is lost', async () => {
+    const { wallet } = await fundedWallet();
+    vi.useFakeTimers();
+    const subscribe = vi.fn(() => new Promise(() => {})).mockRejectedValueOnce(new Error('reset'));
+    const events = listenTo(wallet);
+    const watcher = wallet.watch({ ...sourceOf(() => []), subscribe });
+    await minutes(1);
+    expect([subscribe.mock.calls.length, events()]).toEqual([2, ['error']]);
+    await watcher.stop();
+  });
+
+  test.each([
+    ['it confirms', (wallet, send) => wallet.applyUpdate({ anchors: [{ txid: send.txid, ...wallet.tip }] })],
+    ['it is replaced', (wallet, send) => wallet.applyUnconfirmed([txOf([send.inputs[0].outpoint], [[STRANGER, 5]])])],
+    ['it is abandoned', (wallet, send) => wallet.abandonTx(send.txid)],
+  ])('rebroadcasts our own payment at uneven intervals, after a restart too, until %s', async (_, end) => {
+    const { wallet: before, store, funding } = await fundedWallet();
+    const send = txOf([`${funding.txid}:0`], [[STRANGER, 99_000]]);
+    await before.broadcast(
+      send,
+      sourceOf(() => []),
+    );
+    await before.applyUnconfirmed([txOf(['incoming'], [[scriptOf(before, 0), 5]])]);
+    await before.close();
+
+    vi.useFakeTimers();
+    const wallet = await Wallet.load({ store });
+    const sent = [];
+    const broadcast = async (tx) => sent.push({ txid: tx.txid, at: Date.now() });
+    const watcher = wallet.watch({ ...sourceOf((request) => [{ evicted: request.pending() }]), broadcast });
+    await minutes(180);
+    expect(new Set(sent.map(({ txid }) => txid))).toEqual(new Set([send.txid]));
+    expect(new Set(sent.slice(1).map(({ at }, previous) => at - sent[previous].at)).size).toBeGreaterThan(2);
+
+    await end(wallet, send);
+    sent.length = 0;
+    await minutes(180);
+    expect(sent).toEqual([]);
+    await watcher.stop();
+  });
+});
