@@ -1,9 +1,10 @@
 // The file is one JSON document: a header line of fixed width, a line for each record, and the closing brackets.
 // The header says where the acknowledged records end, which tells a torn append from a file that was cut.
 import { crc32 } from 'node:zlib';
+import { UPGRADES } from './migrations.ts';
 
 export const FORMAT = 'satchel-wallet';
-export const FILE_VERSION = 1;
+export const FILE_VERSION: number = UPGRADES.length + 1;
 export const HEADER_LENGTH = 144;
 export const TRAILER = '\n]}';
 

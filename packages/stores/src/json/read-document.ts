@@ -3,6 +3,7 @@ import * as z from 'zod/mini';
 import { corrupt, foreign } from '../shared/errors.ts';
 import { checkVersion } from '../shared/migrations.ts';
 import { checksumText, FILE_VERSION, FORMAT, START } from './layout.ts';
+import { type FileDocument, UPGRADES, upgradeDocument } from './migrations.ts';
 import { checkRecord, parseJson, type StoredRecord } from './records.ts';
 
 /** What could be read of a file in any layout. */
@@ -62,14 +63,14 @@ function salvageBrokenText(place: string, text: string): Salvage {
   };
 }
 
-function salvageDocument(place: string, document: unknown): Salvage {
-  const { format, version, records: values } = (document ?? {}) as Record<string, unknown>;
-  if (format !== FORMAT) throw foreign(place, 'it is JSON, but not a Satchel wallet store');
-  if (typeof version === 'number') checkVersion(place, version, FILE_VERSION);
+function salvageDocument(place: string, parsed: unknown): Salvage {
+  const stored = (parsed ?? {}) as FileDocument;
+  if (stored.format !== FORMAT) throw foreign(place, 'it is JSON, but not a Satchel wallet store');
+  const document = upgradeDocument(place, stored, UPGRADES);
   const header = z
     .object({ version: z.literal(FILE_VERSION), revision: z.int().check(z.gte(1)), checksum: z.string() })
     .safeParse(document).data;
-  const all = intactRecords(Array.isArray(values) ? values : []);
+  const all = intactRecords(Array.isArray(document.records) ? document.records : []);
   if (header && all.length < header.revision) {
     return { records: all, written: header.revision, damage: `record ${all.length + 1} is missing or was altered` };
   }

@@ -1,4 +1,4 @@
-import { constants, copyFileSync, fsyncSync, linkSync, rmSync, type Stats, writeFileSync } from 'node:fs';
+import { constants, copyFileSync, fsyncSync, linkSync, readFileSync, rmSync, type Stats, writeFileSync } from 'node:fs';
 import { codeOf, corrupt, foreign, missingDependency, replaced } from '../shared/errors.ts';
 import { realPath, statWalletFile, syncFolderOf, withFile } from '../shared/files.ts';
 import { MIGRATIONS } from '../sql/schema.ts';
@@ -9,6 +9,7 @@ import { migrate, schemaVersion, tableNames } from './schema.ts';
 /** SQLite's own waiting blocks the event loop, so it only bridges a commit; longer waits are asynchronous. */
 const BLOCKING_WAIT_MS = 25;
 const SMALLEST_PAGE_SIZE = 512;
+const MAGIC = 'SQLite format 3\0';
 
 type Open = (path: string) => SqliteDatabase & { serialize(): Uint8Array };
 
@@ -49,12 +50,18 @@ function createFile(place: string, path: string, open: Open): void {
   syncFolderOf(path);
 }
 
+/** SQLite would take some of these for an empty database, and write over them. */
+function explainTinyFile(place: string, path: string): Error {
+  const isCut = MAGIC.startsWith(readFileSync(path, 'latin1').slice(0, MAGIC.length));
+  return isCut ? corrupt(place, 'the file is cut short') : foreign(place, 'it is not an SQLite database');
+}
+
 /** Our tables may join an app's, but not another wallet's, nor a file that a program has marked as its own. */
 function checkUsable(place: string, connection: Connection, stats: Stats): void {
   const version = schemaVersion(place, connection);
   // SQLite reads a cut last page as if it ended in zeros.
   const pageSize = Number(connection.rows('SELECT * FROM pragma_page_size')[0]?.[0]);
-  if (stats.size < SMALLEST_PAGE_SIZE || stats.size % pageSize !== 0) throw corrupt(place, 'the file is cut short');
+  if (stats.size % pageSize !== 0) throw corrupt(place, 'the file is cut short');
   if (version > 0) return;
   const tables = tableNames(connection);
   if (tables.includes('bdk_schemas') || (tables.includes('script_pubkeys') && tables.includes('checksums'))) {
@@ -94,10 +101,10 @@ export class DatabaseFile {
   async #open(create: boolean): Promise<{ connection: Connection; inode?: number } | undefined> {
     const [place, path, open] = [this.#place, this.#path, await loadDriver()];
     if (path === ':memory:') return { connection: new Connection(open(path)) };
-    if (!statWalletFile(place, path)) {
-      if (!create) return undefined;
-      createFile(place, realPath(path), open);
-    }
+    const found = statWalletFile(place, path);
+    if (!found && !create) return undefined;
+    if (!found) createFile(place, realPath(path), open);
+    else if (found.size < SMALLEST_PAGE_SIZE) throw explainTinyFile(place, path);
     const connection = new Connection(open(path));
     try {
       return connection.reading(() => {

@@ -1,0 +1,137 @@
+import { IndexedDbStore } from 'satchel-wallet/indexeddb';
+import { beforeAll, expect, test } from 'vitest';
+import { describeBrowser } from '../support/browser.ts';
+import { rejectionOf, thrownBy } from '../support/errors.ts';
+import { runs } from '../support/needs.ts';
+import { expectFixtureWallet, fixtureText } from './fixture-wallet.ts';
+import { changes, creation, expectSameChanges, fill, labelled, revealed, wholeHistory } from './support.ts';
+import { dumpDatabase, PAGE, TabStore, tamper } from './tab-store.ts';
+
+test('says what to use where there is no IndexedDB', async () => {
+  const error = await rejectionOf(new IndexedDbStore('wallet').read(0));
+  expect(error).toMatchObject({ code: 'STORE_UNAVAILABLE', message: expect.stringContaining('SqliteStore') });
+  expect(thrownBy(() => new IndexedDbStore()).code).toBe('INVALID_ARGUMENT');
+});
+
+describeBrowser('IndexedDbStore in Chromium', PAGE, (browser) => {
+  let tab = null;
+  let otherTab = null;
+  beforeAll(async () => {
+    [tab, otherTab] = [await browser.newTab(), await browser.newTab()];
+  });
+
+  async function filledDatabase() {
+    const name = crypto.randomUUID();
+    return { name, store: await fill(new TabStore(tab, name)) };
+  }
+
+  const versionOf = (name) =>
+    tab.evaluate(async (name) => (await indexedDB.databases()).find((found) => found.name === name)?.version, name);
+
+  test('passes the conformance suite', () =>
+    tab.evaluate(() =>
+      app.checkStore(() => {
+        const name = crypto.randomUUID();
+        return () => new app.IndexedDbStore(name);
+      }),
+    ));
+
+  test('two tabs on one wallet never give the same address or spend the same coin', async () => {
+    const [addresses, drafts] = [runs(15, 250), runs(3, 20)];
+    const work = async ({ addresses, drafts }) => {
+      const store = new app.IndexedDbStore('two-tabs');
+      globalThis.wallet = await app.Wallet.open({ network: app.network, descriptor: app.secretDescriptor(), store });
+      await app.giveCoins(wallet, drafts);
+      const done = { indexes: [], inputs: [] };
+      for (let n = 0; n < addresses; n++) {
+        done.indexes.push((await wallet.revealNextAddress()).index);
+        if (n < drafts) done.inputs.push(...(await app.draft(wallet)).inputs);
+      }
+      return done;
+    };
+    const done = await Promise.all([tab, otherTab].map((each) => each.evaluate(work, { addresses, drafts })));
+    expect(done.flatMap(({ indexes }) => indexes).sort((a, b) => a - b)).toEqual([...Array(2 * addresses).keys()]);
+    expect(new Set(done.flatMap(({ inputs }) => inputs)).size).toBe(2 * drafts);
+    const lastSeen = () => wallet.refresh().then(() => wallet.lastRevealedIndex());
+    for (const each of [tab, otherTab]) expect(await each.evaluate(lastSeen)).toBe(2 * addresses - 1);
+  });
+
+  test('keeps what a closed tab wrote, and several wallets apart', async () => {
+    const passing = await browser.newTab();
+    await fill(new TabStore(passing, 'several'));
+    await fill(new TabStore(passing, 'several', { wallet: 'second' }), [changes({ network: 'signet' })]);
+    await passing.close();
+    expectSameChanges((await new TabStore(tab, 'several').read(0)).changeSet, wholeHistory());
+    const second = await new TabStore(tab, 'several', { wallet: 'second' }).read(0);
+    expectSameChanges(second.changeSet, changes({ network: 'signet' }));
+  });
+
+  test('creates no database by reading', async () => {
+    expect((await new TabStore(tab, 'never-made').read(0)).revision).toBe(0);
+    expect(await versionOf('never-made')).toBeUndefined();
+  });
+
+  test('opens the export of a version 1 database', async () => {
+    await tab.evaluate(
+      async ({ version, stores }) => {
+        const upgrade = (database) => {
+          for (const { name, keyPath, values } of stores) {
+            const store = database.createObjectStore(name, { keyPath });
+            for (const value of values) store.add(value);
+          }
+        };
+        (await app.openDB('fixture', version, { upgrade })).close();
+      },
+      JSON.parse(fixtureText('indexeddb-v1.json')),
+    );
+    await expectFixtureWallet(new TabStore(tab, 'fixture'));
+  });
+
+  test.each([
+    ['the last record', 'satchel_records', ['default', 3]],
+    ['a middle record', 'satchel_records', ['default', 2]],
+    ["the wallet's entry", 'satchel_wallets', 'default'],
+  ])('reports the loss of %s', async (_, objectStore, key) => {
+    const { name } = await filledDatabase();
+    await tamper(tab, name, 'delete', objectStore, key);
+    expect((await rejectionOf(new TabStore(tab, name).read(0))).code).toBe('STORE_CORRUPT');
+  });
+
+  test("refuses another program's database untouched", async () => {
+    await tab.evaluate(async () =>
+      (await app.openDB('notes', 1, { upgrade: (d) => d.createObjectStore('n') })).close(),
+    );
+    expect((await rejectionOf(new TabStore(tab, 'notes').append(creation(), 0))).code).toBe('STORE_FOREIGN');
+    expect(await tamper(tab, 'notes', 'count', 'n')).toBe(0);
+  });
+
+  test("makes way for a newer version's upgrade in another tab, and then refuses it untouched", async () => {
+    const { name, store } = await filledDatabase();
+    const before = await dumpDatabase(tab, name);
+    await otherTab.evaluate(async (name) => (await app.openDB(name, 2)).close(), name);
+    const error = await rejectionOf(store.append(revealed(9), 3));
+    expect(error).toMatchObject({ code: 'UNSUPPORTED_VERSION', version: 2, supported: 1 });
+    expect(await dumpDatabase(tab, name)).toEqual(before);
+  });
+
+  test('stops when another tab deletes the database', async () => {
+    const { name, store } = await filledDatabase();
+    const remove = (name) =>
+      new Promise((done) => indexedDB.deleteDatabase(name).addEventListener('success', () => done()));
+    await otherTab.evaluate(remove, name);
+    expect((await rejectionOf(store.read(3))).code).toBe('STORE_REPLACED');
+    expect(await versionOf(name)).toBeUndefined();
+  });
+});
+
+describeBrowser('IndexedDbStore with a small quota', PAGE, (browser) => {
+  test('names a used-up quota, and keeps nothing of that write', async () => {
+    const tab = await browser.newTab();
+    const devtools = await browser.context.newCDPSession(tab);
+    await devtools.send('Storage.overrideQuotaForOrigin', { origin: browser.origin, quotaSize: 300_000 });
+    const store = await fill(new TabStore(tab, 'wallet'));
+    const noise = Array.from({ length: 30_000 }, () => crypto.randomUUID()).join('');
+    expect((await rejectionOf(store.append(labelled('addr:large', noise), 3))).code).toBe('STORE_FULL');
+    expectSameChanges((await store.read(0)).changeSet, wholeHistory());
+  });
+});

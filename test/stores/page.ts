@@ -1,0 +1,26 @@
+// The module that the browser tests load in each tab.
+import { ChangeSet, isSatchelError } from 'satchel-wallet';
+import { IndexedDbStore } from 'satchel-wallet/indexeddb';
+
+export { openDB } from 'idb';
+export { ChangeSet, Wallet } from 'satchel-wallet';
+export { checkStore } from 'satchel-wallet/testkit';
+export * from './activity.ts';
+export { IndexedDbStore };
+
+const stores = new Map();
+
+/** Serves `TabStore`, with changesets as text and errors as values. */
+export async function callStore({ id, name, options, method, text, revision }) {
+  if (!stores.has(id)) stores.set(id, new IndexedDbStore(name, options));
+  const store = stores.get(id);
+  try {
+    if (method === 'append') return { revision: await store.append(ChangeSet.parse(text), revision) };
+    if (method === 'close') return { closed: await store.close() };
+    const news = await store.read(revision);
+    return { text: ChangeSet.stringify(news.changeSet), revision: news.revision };
+  } catch (error) {
+    if (!isSatchelError(error)) throw error;
+    return { error: { ...error, message: error.message } };
+  }
+}

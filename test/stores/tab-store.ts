@@ -1,0 +1,45 @@
+import { ChangeSet, SatchelError } from 'satchel-wallet';
+
+export const PAGE = new URL('page.ts', import.meta.url);
+
+/** An `IndexedDbStore` in a browser tab, as a store for a test in Node. */
+export class TabStore {
+  constructor(tab, name, options = {}) {
+    this.tab = tab;
+    this.identity = { id: crypto.randomUUID(), name, options };
+  }
+
+  async #call(call) {
+    const { error, ...result } = await this.tab.evaluate((sent) => app.callStore(sent), { ...this.identity, ...call });
+    if (error) throw new SatchelError(error.code, error.message, error);
+    return result;
+  }
+
+  async read(after) {
+    const { text, revision } = await this.#call({ method: 'read', revision: after });
+    return { changeSet: ChangeSet.parse(text), revision };
+  }
+
+  async append(changeSet, revision) {
+    return (await this.#call({ method: 'append', text: ChangeSet.stringify(changeSet), revision })).revision;
+  }
+
+  async close() {
+    await this.#call({ method: 'close' });
+  }
+}
+
+/** Calls a method of the database, as `idb` offers them, behind the store's back. */
+export const tamper = (tab, name, method, ...values) =>
+  tab.evaluate(
+    async ([name, method, values]) => {
+      const database = await app.openDB(name);
+      return database[method](...values).finally(() => database.close());
+    },
+    [name, method, values],
+  );
+
+export const dumpDatabase = async (tab, name) => ({
+  satchel_wallets: await tamper(tab, name, 'getAll', 'satchel_wallets'),
+  satchel_records: await tamper(tab, name, 'getAll', 'satchel_records'),
+});
