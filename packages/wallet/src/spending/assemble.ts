@@ -1,5 +1,12 @@
-import { scriptTypeOf, type TxOut } from '@satchel/primitives';
-import { type DescribedInput, type DescribedScript, Psbt, updateFromDescriptors } from '@satchel/psbt';
+import { hexToBytes, scriptTypeOf, type TxOut } from '@satchel/primitives';
+import {
+  type DescribedInput,
+  type DescribedScript,
+  Psbt,
+  type PsbtInput,
+  preimageFinder,
+  updateFromDescriptors,
+} from '@satchel/psbt';
 import type { WalletState } from '../state.ts';
 import type { Input } from './input.ts';
 import { lockTimeFor, sequenceFor } from './locks.ts';
@@ -23,12 +30,27 @@ function describeInput(state: WalletState, { owned, foreign, txid }: Input, need
   return { ...describeOwn(state, owned), previousTx, spentOutput: { amount: owned.amount, script: owned.script } };
 }
 
+/** The preimages that an input's path needs, so that whoever finalizes has them. */
+function preimageFields({ terms }: Input, find: ReturnType<typeof preimageFinder>): Partial<PsbtInput> {
+  const hashLocks = (terms.path?.requires ?? []).filter((required) => required.type === 'preimage');
+  const preimagesFor = (wanted: string): PsbtInput['sha256Preimages'] =>
+    hashLocks
+      .filter(({ algorithm }) => algorithm === wanted)
+      .map(({ algorithm, hash }) => ({ hash: hexToBytes(hash), preimage: find(algorithm, hash)! }));
+  return Object.fromEntries(hashLocks.map(({ algorithm }) => [`${algorithm}Preimages`, preimagesFor(algorithm)]));
+}
+
 /** A PSBT with all that a signing device needs to check the inputs, the fee and the change. */
 export function assemblePsbt(state: WalletState, { inputs, outputs, version, options, random }: Parts): Psbt {
+  const findPreimage = preimageFinder(() => options.assets?.preimages ?? []);
   const bare = Psbt.create({
     version,
     lockTime: lockTimeFor(state, inputs, options, random),
-    inputs: inputs.map((input) => ({ outpoint: input.outpoint, sequence: sequenceFor(input, options) })),
+    inputs: inputs.map((input) => ({
+      outpoint: input.outpoint,
+      sequence: sequenceFor(input, options),
+      ...preimageFields(input, findPreimage),
+    })),
     outputs,
   });
   // A taproot signature covers every amount; any other needs the previous transactions as proof.

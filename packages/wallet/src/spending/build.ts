@@ -48,15 +48,10 @@ export interface Built {
   readonly preview: TxPreview;
 }
 
-/** Rounded up to the thousandth of a sat/vB in which nodes count. */
-export function rateReaching(fee: bigint, vsize: number): FeeRate {
-  return FeeRate.fromFee((fee * 1000n + BigInt(vsize - 1)) / BigInt(vsize), 1000);
-}
-
 function checkFee({ options, outputs }: Job, { fee, floorFee, excess, vsize }: Funding): void {
   if (floorFee > 0n) {
     const minFee = fee - excess;
-    const minFeeRate = rateReaching(minFee, vsize);
+    const minFeeRate = FeeRate.fromFee(minFee, vsize);
     const asked = options.feeRate ?? `${groupDigits(options.fee!)} sat`;
     const message = `A replacement must pay at least ${groupDigits(minFee)} sat (${minFeeRate}); ${asked} is too little.`;
     throw new SatchelError('FEE_TOO_LOW', message, { minFee, minFeeRate });

@@ -1,4 +1,4 @@
-import { abbreviate, checkHash, type Outpoint, outpointOf, SatchelError } from '@satchel/primitives';
+import { abbreviate, checkHash, SatchelError } from '@satchel/primitives';
 import { GraphChangeSet, type TxNode } from '@satchel/tx-graph';
 import { revealing } from '../addresses.ts';
 import type { DraftEntry } from '../changeset/entries.ts';
@@ -21,22 +21,13 @@ function cancelling({ records }: WalletState, txid: string): [string, Omit<Draft
   return [txid, { ...records.drafts.get(txid)!, state: 'cancelled' }];
 }
 
-/** A payment from a coin that the replacement is about to destroy would be lost, so those are reserved too. */
-function doomedCoins(state: WalletState, { replacing, purse }: Job): Outpoint[] {
-  return [...(replacing?.evicted ?? [])]
-    .flatMap(({ txid }) => state.index.outputsOf(txid))
-    .filter((output) => state.coins.get(output))
-    .map(({ txid, vout }) => outpointOf(txid, vout))
-    .filter((outpoint) => !purse.reservations.has(outpoint));
-}
-
 export function claimDraft(state: WalletState, job: Job): Claim<Draft> {
   const { inputs, preview } = build(state, job);
   const { txid, change } = preview;
   const expiresAt = unixNow() + (job.options.expiresIn ?? DEFAULT_LIFETIME);
   const entry: Omit<DraftEntry, 'counter'> = {
     state: 'open',
-    inputs: [...preview.inputs, ...doomedCoins(state, job)],
+    inputs: [...preview.inputs],
     ...(change && { change: { keychain: change.keychain, index: change.index } }),
     expiresAt,
   };

@@ -98,7 +98,7 @@ export interface CpfpOptions extends BuildOptions {
   readonly feeRate: FeeRate;
 }
 
-export interface SweepOptions extends FeeOptions, Omit<BuildOptions, 'minConfirmations' | 'keychains' | 'assets'> {
+export interface SweepOptions extends FeeOptions, Omit<BuildOptions, 'keychains' | 'assets'> {
   /** The height of the first block that can have paid the key. By default none is skipped. */
   readonly birthday?: number | undefined;
   readonly signal?: AbortSignal | undefined;

@@ -1,19 +1,39 @@
-import { abbreviate, groupDigits, type Outpoint, outpointOf } from '@satchel/primitives';
-import { COINBASE_MATURITY, type Coin, stateOf } from '@satchel/tx-graph';
+import { abbreviate, groupDigits, type Outpoint, outpointOf, parseOutpoint } from '@satchel/primitives';
+import { COINBASE_MATURITY, type Coin, stateOf, type TxNode } from '@satchel/tx-graph';
 import type { OwnedOutput } from '@satchel/txout-index';
 import { confirmationsAt } from '../coins.ts';
 import type { WalletState } from '../state.ts';
+import { withDescendants } from './family.ts';
 import type { Held, HoldCause } from './held.ts';
 import { coinUnavailable, type Input } from './input.ts';
 import type { BuildOptions } from './options.ts';
 import { Planning } from './planning.ts';
 import { unspentCoin } from './unspent-coin.ts';
 
+/** A draft also holds the coins that it would destroy as a replacement, since a payment from them would be lost. */
+function reservationsOf(state: WalletState, superseded: readonly string[]): Map<Outpoint, string> {
+  const { records, graph, view, history, index } = state;
+  const reserved = [...records.reservations()].filter(([, draft]) => !superseded.includes(draft));
+  const rivals = new Map<TxNode, string>();
+  for (const [outpoint, draft] of history.pending.size > 0 ? reserved : []) {
+    const { txid, vout } = parseOutpoint(outpoint);
+    const parent = graph.node(txid);
+    const spender = parent && view.spender(parent, vout);
+    if (spender && history.pending.has(spender)) rivals.set(spender, draft);
+  }
+  const doomed = [...rivals].flatMap(([rival, draft]) =>
+    [...withDescendants(state, rival)]
+      .flatMap(({ txid }) => index.outputsOf(txid))
+      .map(({ txid, vout }): [Outpoint, string] => [outpointOf(txid, vout), draft]),
+  );
+  return new Map([...doomed, ...reserved]);
+}
+
 /** Decides which of the wallet's coins one transaction may spend. */
 export class Purse {
   readonly planning: Planning;
   /** The draft that reserves each outpoint. */
-  readonly reservations: Map<Outpoint, string>;
+  readonly reservations: ReadonlyMap<Outpoint, string>;
   readonly #state: WalletState;
   readonly #options: BuildOptions;
 
@@ -22,9 +42,7 @@ export class Purse {
     this.#state = state;
     this.#options = options;
     this.planning = new Planning(state, options);
-    this.reservations = state.records.reservations();
-    for (const [outpoint, draft] of this.reservations)
-      if (superseded.includes(draft)) this.reservations.delete(outpoint);
+    this.reservations = reservationsOf(state, superseded);
   }
 
   /** Fails if an outpoint is locked or reserved. */

@@ -1,6 +1,5 @@
 import { Descriptor, decodeWif } from '@satchel/descriptor';
-import { outpointOf, SatchelError } from '@satchel/primitives';
-import { stateOf } from '@satchel/tx-graph';
+import { SatchelError } from '@satchel/primitives';
 import { assembleCore, type WalletCore } from '../core.ts';
 import { createWallet } from '../opening.ts';
 import type { WalletState } from '../state.ts';
@@ -40,20 +39,15 @@ async function scanKey(
   return state;
 }
 
-function coinsToSweep(scanned: WalletState, { exclude = [], allowUntrusted }: SweepOptions): ForeignInput[] {
+function coinsToSweep(scanned: WalletState, options: SweepOptions): ForeignInput[] {
   const held = new Held();
-  const inputs: ForeignInput[] = [];
-  for (const coin of scanned.coins.list()) {
-    const { txid, vout, amount, keychain } = coin.output;
-    const outpoint = outpointOf(txid, vout);
-    const state = stateOf(coin, scanned.chain.tip.height);
-    if (exclude.includes(outpoint)) held.add('excluded', amount);
-    else if (state === 'immature') held.add('immature', amount);
-    else if (state !== 'confirmed' && !allowUntrusted) held.add('untrusted', amount);
-    else inputs.push({ outpoint, previousTx: coin.node.tx, descriptor: scanned.index.descriptorOf(keychain) });
-  }
-  if (inputs.length === 0) throw held.insufficientFunds(1n, 0n, 'The key has nothing to sweep.');
-  return inputs;
+  const coins = new Purse(scanned, options).candidates(new Set(), held);
+  if (coins.length === 0) throw held.insufficientFunds(1n, 0n, 'The key has nothing to sweep.');
+  return coins.map(({ outpoint, txid, owned }) => ({
+    outpoint,
+    previousTx: scanned.graph.getTx(txid),
+    descriptor: scanned.index.descriptorOf(owned!.keychain),
+  }));
 }
 
 export async function sweep(core: WalletCore, key: string, source: ChainSource, given: SweepOptions): Promise<Draft> {

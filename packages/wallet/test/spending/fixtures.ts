@@ -46,9 +46,12 @@ export function seeded(seed) {
 }
 
 /** A wallet on a test chain, with one confirmed coin of each amount. */
-export async function funded(amounts, { descriptor = `wpkh(${key('A')})`, chain = new TestChain(), ...more } = {}) {
+export async function funded(
+  amounts,
+  { descriptor = `wpkh(${key('A')})`, chain = new TestChain(), signsWith, ...more } = {},
+) {
   const wallet = await Wallet.create({ network, lookahead: 20, ...(more.keychains ? {} : { descriptor }), ...more });
-  const signer = softwareSigner(more.keychains ? Object.values(more.keychains) : descriptor);
+  const signer = softwareSigner(signsWith ?? (more.keychains ? Object.values(more.keychains) : descriptor));
   const sign = async ({ psbt }) => wallet.finalize(await signer.sign(psbt));
   const send = async (draft) => {
     const tx = await sign(await draft);

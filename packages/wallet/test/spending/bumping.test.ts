@@ -1,0 +1,221 @@
+import { TestChain } from '@satchel/testkit';
+import { describe, expect, test } from 'vitest';
+import { rejectionOf } from '../../../../test/support/errors.ts';
+import { Wallet } from '../../src/index.ts';
+import { ANCHOR, funded, key, network, paidTo, pay, rate, stranger, tprv, txidOf } from './fixtures.ts';
+
+const taproot = `tr(${key('A')})`;
+const at = (satPerVbyte, more = {}) => ({ feeRate: rate(satPerVbyte), ...more });
+
+describe('bumpFee', () => {
+  test('outbids the transaction and its child, or names the least that would', async () => {
+    const chain = new TestChain({ minFeeRate: rate(0.1) });
+    const { wallet, send } = await funded([100_000n], { descriptor: taproot, chain });
+    const parent = await send(wallet.createTx(pay(10_000n, 2)));
+    const child = await send(wallet.createTx({ ...pay(10_000n), feeRate: undefined, fee: 5000n }));
+    const least = 284n + 5000n + 15n;
+    for (const tooLow of [at(10), { fee: least - 1n }]) {
+      expect(await rejectionOf(wallet.bumpFee(parent.txid, tooLow))).toMatchObject({
+        code: 'FEE_TOO_LOW',
+        minFee: least,
+      });
+    }
+    const onOldNodes = await rejectionOf(wallet.bumpFee(parent.txid, at(10, { incrementalFeeRate: rate(1) })));
+    expect(onOldNodes.minFee).toBe(284n + 5000n + 142n);
+    const { minFeeRate } = await rejectionOf(wallet.bumpFee(parent.txid, at(10)));
+    const bump = await wallet.bumpFee(parent.txid, { feeRate: minFeeRate });
+    expect(bump).toMatchObject({ fee: least, replaces: [parent.txid, child.txid] });
+    await send(bump);
+    for (const { txid } of [parent, child]) {
+      expect(wallet.getTx(txid)).toMatchObject({ status: 'replaced', replacedBy: bump.txid });
+    }
+    expect(await rejectionOf(wallet.bumpFee(parent.txid, at(99)))).toMatchObject({ replacedBy: bump.txid });
+  });
+
+  test('raises the rate also when the transaction grows', async () => {
+    const { wallet, coins, send } = await funded([100_000n, 50_000n], { descriptor: taproot });
+    const { txid } = await send(wallet.createTx(pay(10_000n, 20, { inputs: [coins[0]] })));
+    const { minFee } = await rejectionOf(wallet.bumpFee(txid, { fee: 3500n, inputs: [coins[1]] }));
+    expect(minFee).toBe(20n * 200n + 1n);
+    await send(wallet.bumpFee(txid, { fee: minFee, inputs: [coins[1]] }));
+  });
+
+  test('adds a confirmed coin if it must, and never one that it would evict', async () => {
+    const { wallet, coins, send, mine, receive } = await funded([12_000n, 900_000n]);
+    const unrelated = await send(wallet.createTx(pay(1000n, 1, { inputs: [coins[1]] })));
+    const original = await wallet.createTx(pay(10_000n, 1, { inputs: [coins[0]] }));
+    const tx = await send(original);
+    const error = await rejectionOf(wallet.bumpFee(tx.txid, at(50)));
+    expect(error).toMatchObject({ code: 'INSUFFICIENT_FUNDS', available: 12_000n });
+    const ownChange = `${tx.txid}:${original.change.vout}`;
+    expect((await rejectionOf(wallet.bumpFee(tx.txid, at(50, { inputs: [ownChange] })))).code).toBe('COIN_UNAVAILABLE');
+    await wallet.lockOutpoint(wallet.listUnspent().find(({ txid }) => txid === unrelated.txid).outpoint);
+    expect((await rejectionOf(wallet.bumpFee(tx.txid, at(50, { minConfirmations: 0 })))).available).toBe(12_000n);
+    const [extra] = await receive([30_000n]);
+    await mine(1, { txs: [wallet.getTx(txidOf(extra)).tx] });
+    const bump = await wallet.bumpFee(tx.txid, at(50, { order: 'given' }));
+    expect([bump.inputs, paidTo(await send(bump))]).toEqual([[coins[0], extra], [10_000n]]);
+  });
+
+  test.each([`wpkh(${key('A')})`, `wpkh(${tprv('A')}/0/*)`])(
+    'the change pays, also after a restore (%#)',
+    async (descriptor) => {
+      const { wallet, chain, send } = await funded([100_000n], { descriptor });
+      const own = await wallet.revealNextAddress();
+      const recipients = [...pay(10_000n).recipients, { address: own.address, amount: 60_000n }];
+      const original = await wallet.createTx({ recipients, feeRate: rate(1) });
+      await send(original);
+      const restored = await Wallet.create({ network, descriptor, lookahead: 5 });
+      await restored.sync(chain);
+      for (const one of [wallet, restored]) {
+        const { psbt, change, fee } = await one.bumpFee(original.txid, at(10));
+        expect([...paidTo(psbt), ...paidTo(psbt, own.address), change.amount]).toEqual([
+          10_000n,
+          60_000n,
+          30_000n - fee,
+        ]);
+        expect(change.address).toBe(original.change.address);
+      }
+    },
+  );
+
+  test('a payment without change gets another coin and change, and never grows', async () => {
+    const { wallet, coins, send } = await funded([10_200n, 50_000n]);
+    const original = await wallet.createTx(pay(10_000n, 1, { inputs: [coins[0]] }));
+    expect(original.change).toBeUndefined();
+    const bump = await wallet.bumpFee((await send(original)).txid, at(10));
+    expect([paidTo(await send(bump)), bump.change.amount]).toEqual([[10_000n], 50_200n - bump.fee]);
+  });
+
+  test('a drain to others shrinks only on request, and one to ourselves by itself', async () => {
+    const { wallet, coins, send } = await funded([50_000n, 60_000n]);
+    const { address } = await wallet.revealNextAddress();
+    const inward = await send(wallet.createTx(at(1, { drainTo: address, inputs: [coins[1]] })));
+    const outward = await send(wallet.createTx(at(1, { drainTo: stranger(), inputs: [coins[0]] })));
+    expect((await rejectionOf(wallet.bumpFee(outward.txid, at(10)))).message).toMatch(/takeFeeFrom/);
+    expect((await rejectionOf(wallet.bumpFee(outward.txid, at(10, { takeFeeFrom: stranger(2) })))).argument).toBe(
+      'takeFeeFrom',
+    );
+    expect(paidTo(await send(wallet.bumpFee(outward.txid, at(10, { takeFeeFrom: stranger() }))))).toEqual([48_900n]);
+    expect(paidTo(await send(wallet.bumpFee(inward.txid, at(10))), address)).toEqual([58_900n]);
+  });
+
+  test('takes the fee from a recipient and keeps the change, or changes the recipients', async () => {
+    const { wallet, send } = await funded([100_000n]);
+    const original = await wallet.createTx(pay(10_000n, 1));
+    const shrunk = await wallet.bumpFee((await send(original)).txid, at(3, { takeFeeFrom: stranger() }));
+    expect([paidTo(await send(shrunk)), shrunk.change.amount]).toEqual([[10_000n - 282n], original.change.amount]);
+    const recipients = [{ address: stranger(2), amount: 20_000n }];
+    const tx = await send(wallet.bumpFee(shrunk.txid, at(5, { recipients })));
+    expect([paidTo(tx), paidTo(tx, stranger(2)), wallet.balance().total]).toEqual([[], [20_000n], 80_000n - 705n]);
+  });
+
+  test('works without a signal and with a foreign anchor input, but not once confirmed', async () => {
+    const { wallet, chain, send, mine } = await funded([100_000n]);
+    const parent = chain.fund(ANCHOR, 240n);
+    await mine();
+    const foreignInputs = [{ outpoint: `${parent.txid}:0`, spentOutput: parent.outputs[0] }];
+    const original = await send(wallet.createTx(pay(10_000n, 1, { sequence: 0xffffffff, foreignInputs })));
+    const tx = await send(wallet.bumpFee(original.txid, at(10)));
+    expect(tx.inputs.map(({ txid }) => txid)).toContain(parent.txid);
+    expect(wallet.getTx(tx.txid).fee).toBe(10n * BigInt(tx.vsize));
+    await mine();
+    expect((await rejectionOf(wallet.bumpFee(tx.txid, at(20)))).code).toBe('TX_CONFIRMED');
+  });
+
+  test('a second bump takes the place of the first, and cancelling it leaves the original as it was', async () => {
+    const { wallet, coins, send } = await funded([10_500n, 50_000n]);
+    const { txid } = await send(wallet.createTx(pay(10_000n, 1, { inputs: [coins[0]] })));
+    const before = wallet.balance();
+    const first = await wallet.bumpFee(txid, at(10));
+    const second = await wallet.bumpFee(txid, at(20));
+    expect([second.inputs.toSorted(), second.change.index]).toEqual([coins, first.change.index]);
+    await wallet.cancelTx(first.txid);
+    expect(wallet.listUnspent()[0]).toMatchObject({ outpoint: coins[1], reservedBy: second.txid });
+    await wallet.cancelTx(second.txid);
+    expect([wallet.balance(), wallet.getTx(txid).status]).toEqual([before, 'pending']);
+  });
+
+  test('the change that an open bump would destroy is not spent, until the original confirms', async () => {
+    const { wallet, send, mine } = await funded([100_000n]);
+    const { txid } = await send(wallet.createTx(pay(10_000n, 1)));
+    await wallet.bumpFee(txid, at(10));
+    expect((await rejectionOf(wallet.createTx(pay(5000n)))).held.reserved).toBe(89_859n);
+    await mine();
+    await send(wallet.createTx(pay(5000n)));
+  });
+
+  test('revives a dropped payment, unless its coin is promised anew', async () => {
+    const { wallet, chain, send } = await funded([100_000n]);
+    const { txid } = await send(wallet.createTx(pay(10_000n, 1)));
+    chain.evict(txid);
+    await wallet.sync(chain);
+    const other = await wallet.createTx(pay(5000n));
+    expect((await rejectionOf(wallet.bumpFee(txid, at(10)))).reason).toBe('reserved');
+    expect((await rejectionOf(wallet.bumpFee(other.txid, at(10)))).reason).toBe('draft');
+    await wallet.cancelTx(other.txid);
+    expect(paidTo(await send(wallet.bumpFee(txid, at(10))))).toEqual([10_000n]);
+  });
+
+  test('points to cpfp for an incoming payment', async () => {
+    const { wallet, receive } = await funded([]);
+    const error = await rejectionOf(wallet.bumpFee(txidOf((await receive([9000n]))[0]), at(10)));
+    expect(error).toMatchObject({ reason: 'not-ours', message: expect.stringMatching(/cpfp/) });
+  });
+});
+
+test('recallTx pays a broadcast payment back to the wallet', async () => {
+  const { wallet, send } = await funded([100_000n]);
+  const { txid } = await send(wallet.createTx(pay(10_000n, 5)));
+  const { minFee } = await rejectionOf(wallet.recallTx(txid, at(6, { incrementalFeeRate: rate(1) })));
+  const tx = await send(wallet.recallTx(txid, { fee: minFee }));
+  expect([minFee, tx.outputs.length, wallet.balance().total]).toEqual([705n + 110n, 1, 100_000n - minFee]);
+  expect(wallet.getTx(txid).replacedBy).toBe(tx.txid);
+});
+
+describe('cpfp', () => {
+  const packageRate = (chain, txs) =>
+    Number(txs.reduce((sum, { txid }) => sum + chain.getTx(txid).fee, 0n)) / txs.reduce((sum, tx) => sum + tx.vsize, 0);
+
+  test('lifts two parents and counts their shared ancestor once', async () => {
+    const { wallet, chain, send } = await funded([500_000n], { descriptor: taproot });
+    const { address } = await wallet.revealNextAddress();
+    const root = await send(wallet.createTx(at(1, { recipients: [{ address, amount: 200_000n }] })));
+    const parents = [];
+    for (const vout of [0, 1])
+      parents.push(await send(wallet.createTx(pay(1000n, 1, { inputs: [`${root.txid}:${vout}`] }))));
+    const child = await send(
+      wallet.cpfp(
+        parents.map(({ txid }) => txid),
+        at(25),
+      ),
+    );
+    expect(packageRate(chain, [root, ...parents, child])).toBe(25);
+  });
+
+  test('needs the fee of an incoming payment, and adds a coin if the payment is too small', async () => {
+    const { wallet, chain, receive, send } = await funded([50_000n], { descriptor: taproot });
+    const { tx } = wallet.getTx(txidOf((await receive([1000n], { feeRate: rate(2) }))[0]));
+    const error = await rejectionOf(wallet.cpfp(tx.txid, at(30)));
+    expect(error).toMatchObject({ code: 'FEE_UNKNOWN', missing: [tx.inputs[0].outpoint] });
+    await wallet.applyUpdate({ txs: [chain.getTx(tx.inputs[0].txid).tx] });
+    const pointless = await rejectionOf(wallet.cpfp(tx.txid, at(2)));
+    expect([pointless.code, pointless.minFeeRate.satPerVbyte]).toEqual(['FEE_TOO_LOW', expect.closeTo(2, 1)]);
+    const draft = await wallet.cpfp(tx.txid, at(30));
+    expect((await rejectionOf(wallet.cpfp(tx.txid, at(40)))).reason).toBe('reserved');
+    const child = await send(draft);
+    expect([child.inputs.length, packageRate(chain, [tx, child])]).toEqual([2, 30]);
+    expect((await rejectionOf(wallet.cpfp(tx.txid, at(40)))).reason).toBe('no-output');
+    expect(packageRate(chain, [tx, await send(wallet.bumpFee(child.txid, at(40)))])).toBe(40);
+  });
+
+  test('spends the anchor of a version 3 parent that has no change', async () => {
+    const { wallet, chain, coins, send } = await funded([20_000n, 50_000n], { descriptor: taproot });
+    const recipients = [{ script: ANCHOR, amount: 240n }];
+    const parent = await send(
+      wallet.createTx(at(1, { recipients, drainTo: stranger(), inputs: [coins[0]], version: 3 })),
+    );
+    const child = await send(wallet.cpfp(parent.txid, at(12)));
+    expect([child.version, packageRate(chain, [parent, child])]).toEqual([3, 12]);
+  });
+});
