@@ -1,0 +1,1 @@
+export { type BdkSqliteOptions, exportBdkChangeSet, importBdkChangeSet, importBdkSqlite } from '@satchel/formats';
