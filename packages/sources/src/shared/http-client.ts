@@ -25,6 +25,9 @@ export interface HttpRequest {
   readonly headers?: Readonly<Record<string, string>>;
   readonly maxBytes: number;
   readonly signal?: AbortSignal | undefined;
+  /** Lower limits than the client's, for a request that can be done without. */
+  readonly timeoutMs?: number;
+  readonly retries?: number;
   /** Marks a 429 or 5xx that is the server's real answer, and so is not retried. */
   readonly isAnswer?: (reply: HttpReply) => boolean;
 }
@@ -112,6 +115,8 @@ export class HttpClient {
   readonly #headers: Record<string, string>;
   readonly #fetch: NonNullable<HttpOptions['fetch']>;
   readonly #secrets = new Set<string>();
+  /** A rate limit is on the whole client, so after a 429 every request waits until this time. */
+  #resumeAt = 0;
 
   constructor(options: HttpOptions) {
     const { url, login } = parseUrl(options.url);
@@ -165,7 +170,8 @@ export class HttpClient {
   /** Resolves with any reply but a 429 or 5xx. Redirects are not followed, so credentials reach no other server. */
   async send(request: HttpRequest): Promise<HttpReply> {
     for (let attempt = 0; ; attempt++) {
-      const isLast = attempt === this.#retries;
+      const isLast = attempt === (request.retries ?? this.#retries);
+      while (this.#resumeAt > performance.now()) await sleep(this.#resumeAt - performance.now(), request.signal);
       const outcome = await this.#sendOnce(request);
       let pause = backOffMs(attempt);
       if ('failure' in outcome) {
@@ -177,6 +183,7 @@ export class HttpClient {
         if ((status !== 429 && status < 500) || request.isAnswer?.(reply)) return reply;
         if (isLast) throw this.#unreachable(`is busy or failing (HTTP ${status})`, { status });
         pause = Math.max(pause, Math.min(retryAfterMs || 0, MAX_RETRY_AFTER_MS));
+        if (status === 429) this.#resumeAt = Math.max(this.#resumeAt, performance.now() + pause);
       }
       await sleep(pause, request.signal);
     }
@@ -184,12 +191,13 @@ export class HttpClient {
 
   async #sendOnce(request: HttpRequest): Promise<{ reply: HttpReply; retryAfterMs: number } | { failure: string }> {
     const { signal, maxBytes } = request;
+    const timeoutMs = Math.min(request.timeoutMs ?? Infinity, this.timeoutMs);
     throwIfAborted(signal);
     const controller = new AbortController();
     const stop = (): void => controller.abort();
     // An injected fetch may ignore its signal, so the wait is ended from outside too.
     const stopped = new Promise<never>((_, reject) => controller.signal.addEventListener('abort', reject));
-    const timer = setTimeout(stop, this.timeoutMs);
+    const timer = setTimeout(stop, timeoutMs);
     signal?.addEventListener('abort', stop);
     let response: Response;
     let text: string | undefined;
@@ -198,7 +206,7 @@ export class HttpClient {
       text = await Promise.race([stopped, readCapped(response, maxBytes)]);
     } catch (error) {
       throwIfAborted(signal);
-      if (controller.signal.aborted) throw this.#unreachable(`did not answer within ${groupDigits(this.timeoutMs)} ms`);
+      if (controller.signal.aborted) throw this.#unreachable(`did not answer within ${groupDigits(timeoutMs)} ms`);
       return { failure: failureCode(error) ?? 'the connection failed' };
     } finally {
       clearTimeout(timer);
@@ -220,7 +228,8 @@ export class HttpClient {
     // Browsers refuse a fetch that is called as another object's method.
     const fetch = this.#fetch;
     return fetch(target, {
-      ...(body !== undefined && { method: 'POST', body }),
+      // A browser would otherwise answer from its cache, for as long as the server allows.
+      ...(body === undefined ? { cache: 'no-store' } : { method: 'POST', body }),
       headers: { ...headers, ...this.#headers },
       redirect: 'manual',
       signal,

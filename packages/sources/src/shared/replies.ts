@@ -34,12 +34,18 @@ export function tidy(text: string): string {
   return text.length > MAX_REASON_LENGTH ? `${line}…` : line;
 }
 
+export function refuseWebPage(text: string): string {
+  if (/^\s*</.test(text)) throw badReply('it is a web page, not JSON; is the URL right?');
+  return text;
+}
+
 /** The parser's own error is left behind, since it quotes the text. */
 export function parseJson(text: string): unknown {
+  refuseWebPage(text);
   try {
     return JSON.parse(text);
   } catch {
-    throw badReply(/^\s*</.test(text) ? 'it is a web page, not JSON; is the URL right?' : 'it is not JSON');
+    throw badReply('it is not JSON');
   }
 }
 

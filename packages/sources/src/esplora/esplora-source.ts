@@ -1,0 +1,78 @@
+import { checkInteger, checkOptions, checkTransaction, FeeRate, type Transaction } from '@satchel/primitives';
+import type { ChainSource, SyncRequest, Update } from '@satchel/wallet';
+import * as z from 'zod/mini';
+import { syncByScript } from '../script-sync/sync.ts';
+import { HTTP_OPTION_NAMES, HttpClient, type HttpOptions, invalidSecret } from '../shared/http-client.ts';
+import { decoding } from '../shared/replies.ts';
+import { throwIfAborted } from '../shared/waiting.ts';
+import { broadcastToServer } from './broadcast.ts';
+import { EsploraClient, limited, type Send } from './client.ts';
+import { EsploraServer } from './esplora-server.ts';
+import type { Tallies } from './history.ts';
+import { RecentBroadcasts } from './recent-broadcasts.ts';
+
+export interface EsploraOptions extends HttpOptions {
+  /** How many requests may be under way at once, for all wallets that share the source: 4 by default. */
+  readonly concurrency?: number;
+}
+
+const MAX_CONCURRENCY = 100;
+/** A batch ends with its slowest script, so it holds several for each request under way. */
+const SCRIPTS_PER_SLOT = 5;
+
+const estimatesSchema = /* @__PURE__ */ z.record(/* @__PURE__ */ z.string(), /* @__PURE__ */ z.number());
+
+/**
+ * An Esplora server, Blockstream's or mempool's, as a chain source. It needs only `fetch`.
+ *
+ * @example
+ * const source = new EsploraSource({ url: 'https://esplora.example.org/api' });
+ * await wallet.sync(source);
+ */
+export class EsploraSource implements ChainSource {
+  readonly #client: EsploraClient;
+  readonly #send: Send;
+  readonly #batchSize: number;
+  readonly #tallies: Tallies = new Map();
+  readonly #recent = new RecentBroadcasts();
+
+  constructor(options: EsploraOptions) {
+    // A URL given in place of the options must not be quoted.
+    if (typeof options === 'string') throw invalidSecret('options', 'an object, such as { url }');
+    const { concurrency = 4 } = checkOptions('options', options, [...HTTP_OPTION_NAMES, 'concurrency']);
+    const http = new HttpClient(options);
+    this.#send = limited(http, checkInteger('concurrency', concurrency, 1, MAX_CONCURRENCY));
+    this.#client = new EsploraClient(http, this.#send);
+    this.#batchSize = SCRIPTS_PER_SLOT * concurrency;
+  }
+
+  async *sync(request: SyncRequest): AsyncIterable<Update> {
+    throwIfAborted(request.signal);
+    const ending = new AbortController();
+    const end = (): void => ending.abort(request.signal.reason);
+    request.signal.addEventListener('abort', end);
+    const client = new EsploraClient(this.#client.http, this.#send, ending.signal);
+    try {
+      const server = new EsploraServer(client, request, this.#tallies, this.#batchSize);
+      for await (const update of syncByScript(server, request)) yield await this.#recent.spare(client, update);
+    } finally {
+      // When one request fails, the rest of its batch must not go on.
+      end();
+      request.signal.removeEventListener('abort', end);
+    }
+  }
+
+  async broadcast(tx: Transaction): Promise<void> {
+    await broadcastToServer(this.#client, checkTransaction('tx', tx));
+    await this.#recent.add(this.#client, tx.txid);
+  }
+
+  /** The rate of the slowest target that is fast enough. A node treats a target of 1 as 2. */
+  async estimateFeeRate(blocks: number): Promise<FeeRate | undefined> {
+    checkInteger('blocks', blocks, 1);
+    const rates = await this.#client.json('/fee-estimates', estimatesSchema);
+    const targets = Object.keys(rates).filter((target) => Number(target) <= blocks && rates[target]! > 0);
+    const rate = rates[targets.at(-1) ?? 2] ?? 0;
+    return rate > 0 ? decoding('the fee estimate', () => FeeRate.satPerVbyte(rate)) : undefined;
+  }
+}

@@ -1,0 +1,1 @@
+export { type EsploraOptions, EsploraSource } from './esplora-source.ts';

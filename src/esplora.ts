@@ -1,0 +1,1 @@
+export { type EsploraOptions, EsploraSource } from '@satchel/sources/esplora';

@@ -1,0 +1,10 @@
+import { EsploraSource } from 'satchel-wallet/esplora';
+import { EsploraTestServer, FAMILIES } from './esplora-server.ts';
+import { describeScenarios } from './scenarios.ts';
+
+for (const family of FAMILIES) {
+  describeScenarios(`Esplora, ${family} family`, async (node) => {
+    const server = await EsploraTestServer.onNode(node, { family });
+    return { source: new EsploraSource({ url: server.url }), caughtUp: server.refresh, close: server.close };
+  });
+}
