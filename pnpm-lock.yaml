@@ -270,6 +270,12 @@ importers:
       '@metamask/bitcoindevkit':
         specifier: 0.1.13
         version: 0.1.13
+      '@types/better-sqlite3':
+        specifier: ^7.6.13
+        version: 7.6.13
+      '@types/pg':
+        specifier: ^8.15.0
+        version: 8.23.1
       better-sqlite3:
         specifier: ^12.6.2
         version: 12.11.1

@@ -1,0 +1,56 @@
+// Installs the package into an empty app, as a user would, and checks its entry points and types there.
+// It installs the packed tarball, or the specifier given, such as git+file:///path/to/satchel.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { docSamples } from './doc-samples.mjs';
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+const app = mkdtempSync(join(tmpdir(), 'satchel-app-'));
+const run = (command, args, cwd = app) => execFileSync(command, args, { cwd, stdio: ['ignore', 'ignore', 'inherit'] });
+const write = (file, text) => writeFileSync(join(app, file), text);
+
+function pack() {
+  run('npm', ['pack', '--silent', '--pack-destination', app], '.');
+  return `./${readdirSync(app).find((file) => file.endsWith('.tgz'))}`;
+}
+
+const WITHOUT_PEERS = `
+  import assert from 'node:assert';
+  import { SatchelError } from 'satchel-wallet';
+  import { SqliteStore } from 'satchel-wallet/sqlite';
+  for (const entry of ${JSON.stringify(Object.keys(manifest.exports).filter((entry) => entry !== './package.json'))}) {
+    assert.ok(Object.keys(await import('satchel-wallet' + entry.slice(1))).length > 0, entry);
+  }
+  const error = await new SqliteStore('never.db').read(0).catch((error) => error);
+  assert.ok(error instanceof SatchelError, 'entry points share one copy of each class');
+  assert.equal(error.code, 'MISSING_DEPENDENCY');
+`;
+
+try {
+  write('package.json', '{ "type": "module", "private": true }');
+  const tools = ['typescript', '@types/node'].map((name) => `${name}@${manifest.devDependencies[name]}`);
+  run('npm', ['install', process.argv[2] ?? pack(), ...tools, '@types/better-sqlite3', '@types/pg']);
+  write('without-peers.js', WITHOUT_PEERS);
+  run('node', ['without-peers.js']);
+  console.log('Every entry point loads without the optional peers.');
+
+  for (const { name, code } of docSamples()) write(`${name}.ts`, code);
+  write('tour.ts', readFileSync('examples/tour.ts', 'utf8'));
+  for (const [module, moduleResolution] of [
+    ['esnext', 'bundler'],
+    ['nodenext', 'nodenext'],
+  ]) {
+    const compilerOptions = { strict: true, target: 'es2022', module, moduleResolution, outDir: 'built' };
+    write('tsconfig.json', JSON.stringify({ compilerOptions, include: ['*.ts'] }));
+    execFileSync('npx', ['tsc'], { cwd: app, stdio: 'inherit' });
+    console.log(`The samples type-check under ${moduleResolution} resolution.`);
+  }
+
+  run('npm', ['install', 'better-sqlite3@12']);
+  for (const program of ['README-1', 'tour']) run('node', [`built/${program}.js`]);
+  console.log("The README's example and the tour run on the installed package.");
+} finally {
+  rmSync(app, { recursive: true });
+}
