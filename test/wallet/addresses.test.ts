@@ -56,6 +56,17 @@ test('an output just beyond the lookahead is found with its spend, and stays spe
   expect(observe(await Wallet.load({ store }))).toEqual(observe(wallet));
 });
 
+test('a damaged script cache never yields an address, and payments to that address are seen', async () => {
+  const { staged } = await newWallet();
+  const damaged = new Map(staged.index.scripts.get('external')).set(1, [STRANGER]);
+  const scripts = new Map(staged.index.scripts).set('external', damaged);
+  const wallet = await Wallet.fromChangeSet({ ...staged, index: { ...staged.index, scripts } });
+  const [, { script }] = await wallet.revealAddressesTo(1);
+  expect(script).toEqual(secret.split()[0].scriptAt(1));
+  await wallet.applyUnconfirmed([txOf(['x'], [[script, 1000]]), txOf(['y'], [[STRANGER, 5]])]);
+  expect(wallet.balance().total).toBe(1000n);
+});
+
 test('a script that two keychains derive counts once', async () => {
   const wallet = await Wallet.create({ network, keychains: { all: `wpkh(${xpub}/0/*)`, one: `wpkh(${xpub}/0/4)` } });
   await wallet.applyUnconfirmed([txOf(['x'], [[scriptOf(wallet, 4), 1000]])]);

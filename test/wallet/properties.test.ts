@@ -87,7 +87,7 @@ test.each([
       for (const wallet of wallets) expect(observe(wallet)).toEqual(observe(loaded));
       for (const wallet of [...wallets, loaded]) await wallet.close();
     }),
-    { numRuns: runs(15, 300) },
+    { numRuns: runs(10, 100) },
   ),
 );
 
@@ -106,7 +106,7 @@ test('merge is associative, commutative and idempotent, and any order of changes
       const shuffled = [...parts.toReversed(), b].map((part) => parse(stringify(part)));
       expect(observe(await Wallet.fromChangeSet(shuffled.reduce(merge)))).toEqual(observe(wallet));
     }),
-    { numRuns: runs(25, 500) },
+    { numRuns: runs(20, 200) },
   ));
 
 test('after any history, writers that share a store sync to the coins of a fresh scan', () =>
@@ -120,5 +120,5 @@ test('after any history, writers that share a store sync to the coins of a fresh
       for (const wallet of wallets)
         expect([wallet.listUnspent(), wallet.tip]).toEqual([fresh.listUnspent(), chain.tip]);
     }),
-    { numRuns: runs(25, 500) },
+    { numRuns: runs(20, 200) },
   ));

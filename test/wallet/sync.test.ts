@@ -133,6 +133,16 @@ test('overlapping syncs end where one would', async () => {
   expect(observe(restored)).toEqual(observe(wallet));
 });
 
+test('two writers that each owe a second look at the blocks both finish', async () => {
+  const { wallet, chain, store } = await fundedWallet();
+  const other = await Wallet.load({ store });
+  chain.mine(1, { to: scriptOf(wallet, 3) });
+  let runs = 0;
+  const source = { sync: (request) => (++runs > 6 ? expect.unreachable('endless') : chain.sync(request)) };
+  await Promise.all([wallet.sync(source), other.sync(source)]);
+  expect(other.balance()).toEqual(wallet.balance());
+});
+
 test('a payment broadcast during a sync is not evicted by the mempool that the source read before', async () => {
   const { wallet, funding } = await fundedWallet();
   const send = txOf([`${funding.txid}:0`], [[STRANGER, 99_000]]);

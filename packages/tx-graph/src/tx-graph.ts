@@ -222,7 +222,8 @@ export class TxGraph {
   #applyTx(node: TxNode, tx: Transaction, news: News | undefined): void {
     const held = node.tx;
     if (held && Transaction.preferred(held, tx) === held) return;
-    node.tx = tx.detached();
+    // A transaction added later may be a view of a whole block; those of a loaded changeset are all kept anyway.
+    node.tx = news ? tx.detached() : tx;
     news?.txs.set(node.txid, node.tx);
     if (held) return;
     const spends: Spend[] = [];

@@ -37,7 +37,9 @@ export function claimNextAddress(state: WalletState, keychain: string): Claim<Ad
 export function claimUnusedAddress(state: WalletState, keychain: string): Claim<AddressInfo> {
   const change = state.records.changeIndexes(keychain);
   for (const index of state.index.unused(keychain)) {
-    if (!change.has(index)) return { changes: {}, result: addressAt(state, keychain, index) };
+    if (change.has(index)) continue;
+    state.confirmRevealed(keychain, index);
+    return { changes: {}, result: addressAt(state, keychain, index) };
   }
   return claimNextAddress(state, keychain);
 }

@@ -89,6 +89,7 @@ export class Committer {
       const { changes, result } = plan();
       state.settle();
       if (await this.#write(changes)) {
+        for (const [keychain, index] of changes.index?.lastRevealed ?? []) state.confirmRevealed(keychain, index);
         state.apply(changes);
         state.settle();
         this.#onStored();

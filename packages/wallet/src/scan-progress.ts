@@ -1,5 +1,4 @@
 import type { CheckPoint } from '@satchel/chain';
-import { laterScan } from './changeset/changeset.ts';
 import type { ScanEntry } from './changeset/entries.ts';
 
 /** How far the chain has been searched for the wallet's scripts. Sources that read blocks resume from here. */
@@ -22,10 +21,6 @@ export class ScanProgress {
     return this.#entry.scannedTo + 1;
   }
 
-  get needsRecheck(): boolean {
-    return this.#entry.recheckFrom !== undefined;
-  }
-
   advanceTo(height: number): void {
     this.#set(Math.max(this.#entry.scannedTo, height), this.#entry.recheckFrom);
   }
@@ -37,14 +32,17 @@ export class ScanProgress {
       const old = before.get(height);
       if (old && old.hash !== after.get(height)?.hash) lowest = Math.min(lowest, height);
     }
-    if (lowest < Infinity) this.#fallTo(Math.max(before.floorAt(lowest - 1)?.height ?? 0, this.#floor));
+    if (lowest === Infinity) return;
+    const survivor = Math.max(before.floorAt(lowest - 1)?.height ?? 0, this.#floor);
+    this.#set(Math.min(this.#entry.scannedTo, survivor), this.#entry.recheckFrom);
   }
 
-  /** Asks for a second look at the blocks from `height`, which were searched for fewer scripts than are watched now. */
-  recheckFrom(height: number): void {
+  /** Asks for a second look at the blocks searched from `height` on. Returns whether there are any. */
+  recheckFrom(height: number): boolean {
     const { scannedTo, recheckFrom = Infinity } = this.#entry;
     const from = Math.max(height, 1);
     if (from <= scannedTo) this.#set(scannedTo, Math.min(recheckFrom, from));
+    return from <= scannedTo;
   }
 
   /** Starts the second look, if one is due. */
@@ -53,17 +51,14 @@ export class ScanProgress {
     if (recheckFrom !== undefined) this.#set(Math.min(scannedTo, recheckFrom - 1), undefined);
   }
 
-  /** Takes in another writer's entry. Against one of ours that is not stored yet, the more cautious view stands. */
+  /**
+   * Takes in another writer's entry. One of ours that is not stored yet follows it instead: each is true of
+   * what its writer stores, and a blend would let two syncs send each other back for ever.
+   */
   adopt(theirs: ScanEntry, hasUnstoredOwn: boolean): void {
-    const ours = this.#entry;
-    if (!hasUnstoredOwn) {
-      this.#entry = laterScan(ours, theirs);
-      return;
-    }
-    this.#entry = { ...theirs, counter: Math.max(ours.counter, theirs.counter) + 1 };
-    this.#isUnsaved = true;
-    this.#fallTo(ours.scannedTo);
-    if (ours.recheckFrom !== undefined) this.recheckFrom(ours.recheckFrom);
+    const counter = Math.max(this.#entry.counter, theirs.counter) + 1;
+    this.#entry = hasUnstoredOwn ? { ...this.#entry, counter } : theirs;
+    this.#isUnsaved = hasUnstoredOwn;
   }
 
   /** The entry, if it changed since the last call. */
@@ -71,10 +66,6 @@ export class ScanProgress {
     const change = this.#isUnsaved ? this.#entry : undefined;
     this.#isUnsaved = false;
     return change;
-  }
-
-  #fallTo(height: number): void {
-    this.#set(Math.min(this.#entry.scannedTo, height), this.#entry.recheckFrom);
   }
 
   #set(scannedTo: number, recheckFrom: number | undefined): void {

@@ -132,6 +132,12 @@ export class WalletState {
     this.stage({ index: this.index.watchTo(keychain, index) });
   }
 
+  /** Reveals up to an index whose revealing is stored already, and mends the cached scripts on the way if they are wrong. */
+  confirmRevealed(keychain: string, index: number): void {
+    const changes = this.index.revealTo(keychain, index);
+    if (changes.scripts.size > 0) this.stage({ index: changes });
+  }
+
   /** Takes in changes that are stored already, or that the caller stages. They must not touch the chain. */
   apply(changes: Partial<ChangeSet>): void {
     if (changes.index) this.stage({ index: this.index.applyChangeSet(changes.index) });
@@ -142,28 +148,18 @@ export class WalletState {
   /** Takes in what other writers stored after the chain stood at `storedTip`. Returns the stored tip now. */
   catchUp(theirs: ChangeSet, storedTip: CheckPoint): CheckPoint {
     const { chain, scan, ...ours } = this.staged;
-    const { tip, changes } = this.#rebaseChain(theirs.chain, chain, storedTip);
+    const { tip, revision } = this.chain;
+    const rebased =
+      theirs.chain.blocks.size > 0 ? this.chain.rebase(storedTip, theirs.chain) : { storedTip, changes: chain };
     this.clearStaged();
-    this.stage({ ...ours, chain: changes, scan });
+    this.stage({ ...ours, chain: rebased.changes, scan });
     if (theirs.scan) this.scan.adopt(theirs.scan, scan !== undefined);
+    // The scan entry that stands may describe a fork that has just lost.
+    const searched = theirs.scan && !scan ? rebased.storedTip : tip;
+    this.scan.noteChainChange(searched, this.chain.tip, this.chain.heightsChangedSince(revision));
     this.apply(theirs);
     this.settle();
-    return tip;
-  }
-
-  #rebaseChain(
-    theirs: ChainChangeSet,
-    ours: ChainChangeSet,
-    storedTip: CheckPoint,
-  ): { tip: CheckPoint; changes: ChainChangeSet } {
-    if (theirs.blocks.size === 0) return { tip: storedTip, changes: ours };
-    const before = this.chain.tip;
-    const revision = this.chain.revision;
-    const rebased = this.chain.rebase(storedTip, theirs);
-    // Their own scan entry accounts for their reorgs; ours does not, if it describes blocks that just lost.
-    if (ours.blocks.size > 0)
-      this.scan.noteChainChange(before, this.chain.tip, this.chain.heightsChangedSince(revision));
-    return { tip: rebased.storedTip, changes: rebased.changes };
+    return rebased.storedTip;
   }
 
   #applyGraph(facts: GraphChangeSet): GraphChangeSet {

@@ -82,8 +82,7 @@ export class Syncer {
     if (rescanFrom !== undefined) await this.#committer.record(() => state.scan.recheckFrom(rescanFrom));
     for (let reconnects = 0, isDue = true; isDue; ) {
       try {
-        await this.#pass(source, settings);
-        isDue = state.scan.needsRecheck;
+        isDue = await this.#pass(source, settings);
       } catch (error) {
         if (!isSatchelError(error, 'CANNOT_CONNECT') || ++reconnects > MAX_RECONNECTS) throw error;
       } finally {
@@ -92,8 +91,8 @@ export class Syncer {
     }
   }
 
-  /** One run of the source, to its end. */
-  async #pass(source: ChainSource, settings: RequestSettings): Promise<void> {
+  /** One run of the source, to its end. Resolves to whether another is due. */
+  async #pass(source: ChainSource, settings: RequestSettings): Promise<boolean> {
     const state = this.#state;
     const { signal, stopGap } = settings;
     const seenOutside = new Set<string>();
@@ -103,6 +102,7 @@ export class Syncer {
       this.#watchGap(stopGap);
     });
     let firstSearched = state.scan.startHeight;
+    let isAnotherDue = false;
 
     const apply = (update: Update): void => {
       const watchedBefore = this.#watchedCount();
@@ -116,14 +116,14 @@ export class Syncer {
       }
       this.#watchGap(stopGap);
       // Blocks already passed in this run may pay the scripts that have just come into reach.
-      if (this.#watchedCount() > watchedBefore) state.scan.recheckFrom(firstSearched);
+      if (this.#watchedCount() > watchedBefore && state.scan.recheckFrom(firstSearched)) isAnotherDue = true;
     };
 
     const updates = readUpdates(source, new WalletRequest(state, settings));
     try {
       for (;;) {
         const next = await untilAborted(updates.next(), signal);
-        if (next.done) return;
+        if (next.done) return isAnotherDue;
         await this.#committer.record(() => apply(next.value));
       }
     } finally {
