@@ -27,6 +27,8 @@ export class ElectrumTestServer {
   interceptLine;
   #backend;
   #listeners = [];
+  /** The node's txindex keeps what was once in a block, also after a double spend. */
+  #wasMined = new Set();
 
   /** `backend` is `{ index, refresh(), broadcast(hex), estimateFee(blocks) }`. */
   constructor(backend) {
@@ -216,9 +218,6 @@ export class ElectrumTestServer {
         throw rpcError(-32_601, `unknown method "${method}"`);
     }
   }
-
-  /** The node's txindex keeps what was once in a block, also after a double spend. */
-  #wasMined = new Set();
 
   #negotiate(session, [lowest, highest = lowest]) {
     if (session.hasVersion) throw rpcError(1, 'server.version already sent');

@@ -82,6 +82,8 @@ export class Connection {
       throw error;
     } finally {
       finish();
+      // The caller may have given up because the line is stuck, and then the next one must not wait behind it.
+      if (signal.aborted && this.#users.size === 0) this.#lose('was given up');
     }
   }
 

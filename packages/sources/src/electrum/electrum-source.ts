@@ -15,6 +15,7 @@ import { estimateFee } from './calls.ts';
 import { demand, ElectrumClient } from './client.ts';
 import { ElectrumServer } from './electrum-server.ts';
 import { checkElectrumOptions, type ElectrumOptions } from './options.ts';
+import { RecentBroadcasts } from './recent-broadcasts.ts';
 import { type Subscribed, subscribe } from './subscriptions.ts';
 
 /** The node behind a server estimates no further ahead. */
@@ -31,6 +32,7 @@ export class ElectrumSource implements ChainSource {
   readonly #client: ElectrumClient;
   readonly #batchSize: number;
   readonly #subscribed: Subscribed = new WeakMap();
+  readonly #broadcasts = new RecentBroadcasts();
 
   constructor(options: ElectrumOptions) {
     const settings = checkElectrumOptions(options);
@@ -38,13 +40,15 @@ export class ElectrumSource implements ChainSource {
     this.#batchSize = settings.batchSize;
   }
 
-  sync(request: SyncRequest): AsyncIterable<Update> {
-    const ask = this.#client.session(request.signal);
-    return syncByScript(new ElectrumServer(ask, request.network, this.#batchSize), request);
+  async *sync(request: SyncRequest): AsyncIterable<Update> {
+    const server = new ElectrumServer(this.#client.session(request.signal), request.network, this.#batchSize);
+    await this.#broadcasts.untilListed(server, request);
+    yield* syncByScript(server, request);
   }
 
   async broadcast(tx: Transaction): Promise<void> {
     await broadcastToServer(this.#client.session(), checkTransaction('tx', tx));
+    this.#broadcasts.add(tx);
   }
 
   async estimateFeeRate(blocks: number): Promise<FeeRate | undefined> {

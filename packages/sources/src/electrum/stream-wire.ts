@@ -64,24 +64,25 @@ function startTls(socket: ElectrumSocket, host: string): TLSSocket {
 export function streamWire(target: StreamTarget): OpenWire {
   const { host, port, openSocket = openTcp } = target;
   return async ({ onData, onEnd }, signal) => {
-    const adopt = <Socket extends ElectrumSocket>(socket: Socket): Socket => {
+    const plain = await openSocket({ host, port });
+    if ([plain?.write, plain?.on, plain?.destroy].some((method) => typeof method !== 'function')) {
+      throw invalidArgument("The socket option's result", 'a socket with write, on and destroy', typeof plain);
+    }
+    let socket = plain;
+    const watch = (): void => {
       socket.on('error', onEnd);
       socket.on('close', () => onEnd());
-      if (signal.aborted) socket.destroy();
-      else signal.addEventListener('abort', () => socket.destroy());
-      return socket;
     };
-    const opened = await openSocket({ host, port });
-    if ([opened?.write, opened?.on, opened?.destroy].some((method) => typeof method !== 'function')) {
-      throw invalidArgument("The socket option's result", 'a socket with write, on and destroy', typeof opened);
-    }
-    const plain = adopt(opened);
-    let socket = plain;
+    watch();
+    // A TLS socket ends the one below it. Ending that one first, during the handshake, crashes Node 20.
+    if (signal.aborted) socket.destroy();
+    else signal.addEventListener('abort', () => socket.destroy());
     if (target.isTls && !signal.aborted) {
-      const secure = adopt(startTls(plain, host));
+      const secure = startTls(plain, host);
+      socket = secure;
+      watch();
       await new Promise((resolve) => secure.once('secureConnect', resolve));
       checkCertificate(secure, target);
-      socket = secure;
     }
     socket.on('data', onData);
     return {
