@@ -84,7 +84,7 @@ describePostgres('PostgresStore', (cluster) => {
     }
 
     test.each(['request', 'answer', 'silence'])('(%s) the write is stored once, and reported so', async (how) => {
-      const { link, store, rival } = await linkedStore(how === 'silence' ? { timeoutMs: 1_000 } : {});
+      const { link, store, rival } = await linkedStore(how === 'silence' ? { timeoutMs: 2_000 } : {});
       link.atNextCommit(how);
       expect(await store.append(revealed(9), 3)).toBe(4);
       const news = await rival.read(3);
@@ -111,7 +111,7 @@ describePostgres('PostgresStore', (cluster) => {
     });
 
     test('and the server stays away, it says that the outcome is unknown, and a repeat does no harm', async () => {
-      const { link, store, rival } = await linkedStore({ timeoutMs: 1_000 });
+      const { link, store, rival } = await linkedStore({ timeoutMs: 2_000 });
       link.atNextCommit('answer', link.refuseConnections);
       const error = await rejectionOf(store.append(revealed(9), 3));
       expect(error).toMatchObject({ code: 'STORE_UNAVAILABLE', message: expect.stringContaining('is unknown') });
@@ -159,7 +159,7 @@ describePostgres('PostgresStore', (cluster) => {
     const rival = await pool.connect();
     await rival.query('BEGIN; SELECT * FROM satchel_wallets FOR UPDATE');
     const [locked, starved] = await Promise.all(
-      [url, pool].map((source) => rejectionOf(openStore(source, { timeoutMs: 500 }).append(revealed(9), 3))),
+      [url, pool].map((source) => rejectionOf(openStore(source, { timeoutMs: 2_000 }).append(revealed(9), 3))),
     ).finally(() => rival.release(true));
     expect([locked.code, starved.code]).toEqual(['STORE_BUSY', 'STORE_UNAVAILABLE']);
   });

@@ -1,4 +1,4 @@
-import { readFileSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 import Database from 'better-sqlite3';
 import { SqliteStore } from 'satchel-wallet/sqlite';
@@ -8,6 +8,7 @@ import { entryTables } from '../../packages/stores/src/sql/tables.ts';
 import { Connection } from '../../packages/stores/src/sqlite/connection.ts';
 import { migrate } from '../../packages/stores/src/sqlite/schema.ts';
 import { rejectionOf } from '../support/errors.ts';
+import { describeVectors, sharedPath, vectorBytes } from '../support/needs.ts';
 import {
   changes,
   closedAfterTest,
@@ -160,6 +161,18 @@ test.each([
   expect(readFileSync(path).equals(before)).toBe(true);
 });
 
+describeVectors("BDK's own files", () => {
+  const folder = 'wallet-files/bdk-sqlite';
+
+  test.each(readdirSync(sharedPath(`vectors/${folder}`)))('%s is named as such, and left untouched', async (name) => {
+    const [path, bytes] = [newPath(name), vectorBytes(`${folder}/${name}`)];
+    writeFileSync(path, bytes);
+    const error = await rejectionOf(openStore(path).append(creation(), 0));
+    expect(error).toMatchObject({ code: 'STORE_FOREIGN', message: expect.stringContaining('BDK') });
+    expect(readFileSync(path).equals(bytes)).toBe(true);
+  });
+});
+
 test('refuses a newer schema untouched, also when it appears while the store is open', async () => {
   const path = newPath('wallet.db');
   const early = await fill(openStore(path));
@@ -207,4 +220,11 @@ test('undoes a write that a crash interrupted', async () => {
   );
   for (const suffix of ['', '-journal']) writeFileSync(crashed + suffix, readFileSync(path + suffix));
   expectSameChanges((await openStore(crashed).read(0)).changeSet, wholeHistory());
+});
+
+test('makes no new file beside the journal of a lost one', async () => {
+  const path = newPath('wallet.db');
+  writeFileSync(`${path}-journal`, 'left behind');
+  const error = await rejectionOf(openStore(path).append(creation(), 0));
+  expect(error).toMatchObject({ code: 'STORE_CORRUPT', message: expect.stringContaining('-journal') });
 });

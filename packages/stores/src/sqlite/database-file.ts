@@ -1,4 +1,14 @@
-import { constants, copyFileSync, fsyncSync, linkSync, readFileSync, rmSync, type Stats, writeFileSync } from 'node:fs';
+import {
+  constants,
+  copyFileSync,
+  existsSync,
+  fsyncSync,
+  linkSync,
+  readFileSync,
+  rmSync,
+  type Stats,
+  writeFileSync,
+} from 'node:fs';
 import { codeOf, corrupt, foreign, missingDependency, replaced } from '../shared/errors.ts';
 import { realPath, statWalletFile, syncFolderOf, withFile } from '../shared/files.ts';
 import { MIGRATIONS } from '../sql/schema.ts';
@@ -26,6 +36,11 @@ async function loadDriver(): Promise<Open> {
 
 /** Makes the file appear with its schema or not at all, and never replaces one that a rival made first. */
 function createFile(place: string, path: string, open: Open): void {
+  // SQLite would play a lost database's journal into the new one. A rival's journal comes with its file.
+  const journal = ['-journal', '-wal'].find((suffix) => existsSync(path + suffix));
+  if (journal && !existsSync(path)) {
+    throw corrupt(place, `it is missing, but its ${journal} file is there`, 'Restore it, or delete that file too.');
+  }
   const blank = open(':memory:');
   migrate(place, new Connection(blank), MIGRATIONS);
   const bytes = blank.serialize();
