@@ -69,7 +69,7 @@ describeVectors('Esplora and the replies of a real server', () => {
   test('a history of five pages is read with their cursors, and with the blocks that they name', async () => {
     const asked = [];
     const query = { script: addressToScript(busy, network), known: [] };
-    const history = await new HistoryReader(clientOn(replay(asked)), new Map(), () => false, query).read();
+    const history = await new HistoryReader(clientOn(replay(asked)), new Map(), () => undefined, query).read();
     const own = pages.filter(([path]) => path.includes(busy));
     expect(asked.filter((path) => path.includes('/txs'))).toEqual(own.map(([path]) => path));
     expect(asked).toHaveLength(6);

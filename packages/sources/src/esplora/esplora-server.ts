@@ -45,10 +45,10 @@ export class EsploraServer implements ScriptServer {
   }
 
   histories(queries: readonly HistoryQuery[]): Promise<ScriptHistory[]> {
-    const isHeld = (txid: string): boolean => this.#request.transaction(txid) !== undefined;
+    const held = (txid: string): Transaction | undefined => this.#request.transaction(txid);
     return Promise.all(
       queries.map(async (query) => {
-        const history = await new HistoryReader(this.#client, this.#tallies, isHeld, query).read();
+        const history = await new HistoryReader(this.#client, this.#tallies, held, query).read();
         const anchors = new Map(query.known.map(({ txid, anchor }) => [txid, anchor]));
         const entries: HistoryEntry[] = [];
         for (const entry of history.entries) {

@@ -20,7 +20,7 @@ const MAX_CONCURRENCY = 100;
 /** A batch ends with its slowest script, so it holds several for each request under way. */
 const SCRIPTS_PER_SLOT = 5;
 
-const estimatesSchema = /* @__PURE__ */ z.record(/* @__PURE__ */ z.string(), /* @__PURE__ */ z.number());
+const estimatesSchema = /* @__PURE__ */ z.catchall(/* @__PURE__ */ z.object({}), /* @__PURE__ */ z.number());
 
 /**
  * An Esplora server, Blockstream's or mempool's, as a chain source. It needs only `fetch`.
@@ -70,7 +70,8 @@ export class EsploraSource implements ChainSource {
   /** The rate of the slowest target that is fast enough. A node treats a target of 1 as 2. */
   async estimateFeeRate(blocks: number): Promise<FeeRate | undefined> {
     checkInteger('blocks', blocks, 1);
-    const rates = await this.#client.json('/fee-estimates', estimatesSchema);
+    const rates: Record<string, number> = await this.#client.json('/fee-estimates', estimatesSchema);
+    // Keys that are whole numbers come in ascending order.
     const targets = Object.keys(rates).filter((target) => Number(target) <= blocks && rates[target]! > 0);
     const rate = rates[targets.at(-1) ?? 2] ?? 0;
     return rate > 0 ? decoding('the fee estimate', () => FeeRate.satPerVbyte(rate)) : undefined;

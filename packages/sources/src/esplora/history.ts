@@ -1,8 +1,9 @@
-import { bytesToHex, groupDigits, isSatchelError, sha256 } from '@satchel/primitives';
+import { bytesToHex, groupDigits, isSatchelError, sha256, type Transaction } from '@satchel/primitives';
 import * as z from 'zod/mini';
 import type { HistoryEntry, HistoryQuery, ScriptHistory } from '../script-sync/script-server.ts';
 import { badReply, heightSchema } from '../shared/replies.ts';
-import { type EsploraClient, LARGE_REPLY, unless } from './client.ts';
+import { type EsploraClient, LARGE_REPLY } from './client.ts';
+import { pendingBeyondList } from './coins.ts';
 import { blockHashOf, entryOf, listSchema, rebuildTransaction } from './transactions.ts';
 
 /** A first page is cut at 25 confirmed and 50 pending transactions by Blockstream's server, at 50 in all by mempool's. */
@@ -15,6 +16,9 @@ const MAX_READINGS = 3;
 
 const countSchema = /* @__PURE__ */ z.object({ tx_count: heightSchema });
 const statsSchema = /* @__PURE__ */ z.object({ chain_stats: countSchema, mempool_stats: countSchema });
+
+/** Gives a transaction that the wallet has already. */
+type Held = (txid: string) => Transaction | undefined;
 
 interface Counts {
   readonly confirmed: number;
@@ -35,15 +39,17 @@ export type Tallies = Map<string, { readonly newest: string; readonly count: num
 export class HistoryReader {
   readonly #client: EsploraClient;
   readonly #tallies: Tallies;
-  readonly #isHeld: (txid: string) => boolean;
+  readonly #held: Held;
+  readonly #script: Uint8Array;
   readonly #path: string;
   readonly #anchored = new Map<string, HistoryEntry>();
   readonly #unanchored = new Set<string>();
 
-  constructor(client: EsploraClient, tallies: Tallies, isHeld: (txid: string) => boolean, query: HistoryQuery) {
+  constructor(client: EsploraClient, tallies: Tallies, held: Held, query: HistoryQuery) {
     this.#client = client;
     this.#tallies = tallies;
-    this.#isHeld = isHeld;
+    this.#held = held;
+    this.#script = query.script;
     // Unlike Electrum's, this hash is not reversed.
     this.#path = `/scripthash/${bytesToHex(sha256(query.script))}`;
     for (const { txid, anchor } of query.known) {
@@ -85,11 +91,12 @@ export class HistoryReader {
       if (newest && first.isFull) this.#tallies.set(this.#path, { newest, count: confirmed.length });
 
       const entries = [...confirmed, ...first.entries.filter(({ block }) => !block)];
-      // The list of pending transactions has no second page, but those that left a coin show among the coins.
-      for (const { txid, status } of pending.size < counts.pending ? await this.#coins() : []) {
-        if (status.confirmed) continue;
-        pending.add(txid);
-        entries.push({ txid });
+      if (pending.size < counts.pending) {
+        const seen = entries.flatMap(({ txid, tx }) => tx ?? this.#held(txid) ?? []);
+        for (const txid of await pendingBeyondList(this.#client, this.#path, this.#script, seen)) {
+          pending.add(txid);
+          entries.push({ txid });
+        }
       }
       return { entries, isComplete: pending.size >= counts.pending };
     }
@@ -148,7 +155,7 @@ export class HistoryReader {
     const list = await this.#client.json(this.#path + path, listSchema, LARGE_REPLY);
     const entries = list.map((listed) => ({
       ...entryOf(listed),
-      tx: this.#isHeld(listed.txid) ? undefined : rebuildTransaction(listed),
+      tx: this.#held(listed.txid) ? undefined : rebuildTransaction(listed),
     }));
     const confirmed = entries.filter(({ block }) => block);
     return { entries, confirmed, isFull: confirmed.length >= CHAIN_PAGE || entries.length >= FIRST_PAGE };
@@ -157,11 +164,6 @@ export class HistoryReader {
   async #counts(): Promise<Counts> {
     const stats = await this.#client.json(this.#path, statsSchema);
     return { confirmed: stats.chain_stats.tx_count, pending: stats.mempool_stats.tx_count };
-  }
-
-  /** None where the server refuses, as it does beyond 500 coins. */
-  async #coins(): Promise<z.infer<typeof listSchema>> {
-    return (await unless([400, 404], this.#client.json(`${this.#path}/utxo`, listSchema, LARGE_REPLY))) ?? [];
   }
 }
 

@@ -10,6 +10,12 @@ interface Status {
   block_hash?: string | null | undefined;
 }
 
+interface Spend {
+  spent: boolean;
+  txid?: string | null | undefined;
+  status?: Status | null | undefined;
+}
+
 export interface ListedTx {
   txid: string;
   status: Status;
@@ -24,18 +30,18 @@ interface TxBody {
   vout: { scriptpubkey: string; value: number }[];
 }
 
-const statusSchema: z.ZodMiniType<Status> = /* @__PURE__ */ z.object({
+export const statusSchema: z.ZodMiniType<Status> = /* @__PURE__ */ z.object({
   confirmed: /* @__PURE__ */ z.boolean(),
   block_height: /* @__PURE__ */ z.nullish(heightSchema),
   block_hash: /* @__PURE__ */ z.nullish(hashSchema),
 });
 const txSchema: z.ZodMiniType<ListedTx> = /* @__PURE__ */ z.looseObject({ txid: hashSchema, status: statusSchema });
-const spendSchema = /* @__PURE__ */ z.object({
+const spendSchema: z.ZodMiniType<Spend> = /* @__PURE__ */ z.object({
   spent: /* @__PURE__ */ z.boolean(),
   txid: /* @__PURE__ */ z.nullish(hashSchema),
+  status: /* @__PURE__ */ z.nullish(statusSchema),
 });
 
-/** Fits lists of coins as well as of transactions. */
 export const listSchema: z.ZodMiniType<ListedTx[]> = /* @__PURE__ */ z.array(txSchema);
 
 /** The block's time is left at zero, to be read from its header. */
@@ -79,6 +85,11 @@ export async function blockHashOf(client: EsploraClient, txid: string): Promise<
   return status && entryOf({ txid, status }).block?.hash;
 }
 
+/** Who spends an output, or `undefined` if the server does not say. */
+export function spendOf(client: EsploraClient, txid: string, vout: number): Promise<Spend | undefined> {
+  return unless([404], client.json(`/tx/${txid}/outspend/${vout}`, spendSchema));
+}
+
 /** Where a transaction is, or `undefined` if it is in neither the chain nor the mempool. */
 export async function locate(client: EsploraClient, tx: Transaction): Promise<HistoryEntry | undefined> {
   const { txid } = tx;
@@ -88,6 +99,6 @@ export async function locate(client: EsploraClient, tx: Transaction): Promise<Hi
   if (found.status.confirmed) return entryOf(found);
   // A server keeps the transactions of stale blocks and calls them unconfirmed, but they spend nothing.
   const input = tx.inputs[0]!;
-  const spend = await unless([404], client.json(`/tx/${input.txid}/outspend/${input.vout}`, spendSchema));
+  const spend = await spendOf(client, input.txid, input.vout);
   return !spend || spend.txid === txid ? { txid } : undefined;
 }
