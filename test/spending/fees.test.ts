@@ -51,6 +51,7 @@ describeNode('fees on a real node', (node) => {
         amount: BigInt(between(25_000, 70_000)),
         paysFee: random() < 0.15,
       }));
+      if (random() < 0.2) recipients.push({ data: new Uint8Array(between(0, 80)) });
       const coin = wallet.listUnspent().find(({ height, amount }) => height && amount > 25_000n);
       const shape = random() < 0.15 ? { drainTo: payees[0], inputs: [coin.outpoint] } : { recipients };
       const draft = await wallet.createTx({ ...shape, feeRate, random, assets, minConfirmations: 1 });

@@ -62,6 +62,8 @@ describe('weight and fee', () => {
     expect(select({ ...request, feeRate: rate(2) })).toMatchObject({ fee: 1141n, floorFee: 859n });
     expect(select({ ...request, fee: 1140n })).toMatchObject({ fee: 1141n, floorFee: 1n });
     expect(select({ ...request, feeRate: rate(10) })).toMatchObject({ fee: 1410n, floorFee: 0n });
+    const replaces = { ...request.replaces, minFeeRate: rate(12) };
+    expect(select({ ...request, replaces, feeRate: rate(10) })).toMatchObject({ fee: 1692n, floorFee: 282n });
   });
 
   test('a drain sends all that is left to change, and fails if that is dust', () => {

@@ -40,7 +40,7 @@ import { paymentJob } from './spending/payment.ts';
 import { pathsOfCoin } from './spending/planning.ts';
 import { type PsbtReview, reviewPsbt } from './spending/review.ts';
 import { sweep } from './spending/sweep.ts';
-import { finalize, updatePsbt } from './spending/update-psbt.ts';
+import { describePsbt, finalize } from './spending/update-psbt.ts';
 import type { Store } from './store.ts';
 import { applyBlock, applyUpdate } from './sync/apply-update.ts';
 import { abandon, broadcast } from './sync/broadcasting.ts';
@@ -253,7 +253,7 @@ export class Wallet {
 
   /** Fills in what the wallet knows: previous transactions, and the scripts and key paths of what is its own. */
   updatePsbt(psbt: Psbt): Psbt {
-    return updatePsbt(this.#core.state, psbt);
+    return describePsbt(this.#core.state, psbt).psbt;
   }
 
   /** What any PSBT would do to the wallet, for a confirmation screen. */

@@ -11,6 +11,7 @@ import type { WalletState } from '../state.ts';
 import type { Input } from './input.ts';
 import { lockTimeFor, sequenceFor } from './locks.ts';
 import type { BuildOptions } from './options.ts';
+import type { Owner } from './owners.ts';
 
 export interface Parts {
   readonly inputs: readonly Input[];
@@ -20,7 +21,7 @@ export interface Parts {
   readonly random: () => number;
 }
 
-export function describeOwn(state: WalletState, owner: { keychain: string; index: number }): DescribedScript {
+export function describeOwn(state: WalletState, owner: Owner): DescribedScript {
   return { descriptor: state.index.descriptorOf(owner.keychain), index: owner.index };
 }
 

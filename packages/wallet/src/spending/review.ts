@@ -15,8 +15,9 @@ import type { WalletState } from '../state.ts';
 import { CHANGE_KEYCHAIN } from './change.ts';
 import { feeAboveCaps } from './fee-caps.ts';
 import { type Terms, termsOfSigned } from './input.ts';
+import type { Owner } from './owners.ts';
 import { Planning } from './planning.ts';
-import { type Owner, ownerOfPart, updatePsbt } from './update-psbt.ts';
+import { describePsbt } from './update-psbt.ts';
 
 export interface ReviewedInput extends InputStatus {
   readonly outpoint: Outpoint;
@@ -92,16 +93,14 @@ function hasUnusualSighash(psbt: Psbt, inputs: readonly ReviewedInput[]): boolea
 /** Trusts nothing that the PSBT says about ownership, and the wallet's own records before its amounts. */
 export function reviewPsbt(state: WalletState, given: Psbt): PsbtReview {
   const { network, index, records } = state;
-  const psbt = updatePsbt(state, given);
+  const { psbt, inputOwners, outputOwners } = describePsbt(state, given);
   const inputs = signingStatus(psbt).map((status, at): ReviewedInput => {
-    const input = psbt.inputs[at]!;
-    const { outpoint, spentOutput } = input;
+    const { outpoint, spentOutput } = psbt.inputs[at]!;
     const address = spentOutput && scriptToAddress(spentOutput.script, network);
-    return { outpoint, amount: spentOutput?.amount, address, owner: ownerOfPart(state, input), ...status };
+    return { outpoint, amount: spentOutput?.amount, address, owner: inputOwners[at], ...status };
   });
   const spendsOurs = inputs.some(({ owner }) => owner);
-  const outputs = psbt.outputs.map((output): ReviewedOutput => {
-    const { amount, script } = output;
+  const outputs = psbt.outputs.map(({ amount, script }, at): ReviewedOutput => {
     // Change at an index that no scan reaches is as good as lost, so it is not passed off as change.
     const watched = index.ownerOf(script);
     const isChange =
@@ -109,7 +108,7 @@ export function reviewPsbt(state: WalletState, given: Psbt): PsbtReview {
       watched !== undefined &&
       (watched.keychain === CHANGE_KEYCHAIN || records.changeIndexes(watched.keychain).has(watched.index));
     const address = scriptToAddress(script, network);
-    return { amount, script: script.slice(), address, owner: ownerOfPart(state, output), isChange };
+    return { amount, script: script.slice(), address, owner: outputOwners[at], isChange };
   });
 
   const claimedFee = psbt.fee !== undefined && psbt.fee >= 0n ? psbt.fee : undefined;

@@ -3,32 +3,20 @@ import {
   checkPsbt,
   type DescribedInput,
   extractTransaction,
-  findDescriptorIndex,
   type Psbt,
   type PsbtInput,
-  type PsbtOutput,
   updateFromDescriptors,
   type WitnessOptions,
 } from '@satchel/psbt';
 import type { WalletState } from '../state.ts';
 import { describeOwn } from './assemble.ts';
 import { isSameOutput } from './foreign-inputs.ts';
+import { type Owner, ownersOf } from './owners.ts';
 
-export interface Owner {
-  readonly keychain: string;
-  readonly index: number;
-}
-
-/** Beyond the watched scripts the PSBT's key paths serve as hints; the script is derived and compared. */
-export function ownerOfPart({ index }: WalletState, part: PsbtInput | PsbtOutput): Owner | undefined {
-  const script = 'outpoint' in part ? part.spentOutput?.script : part.script;
-  const watched = script && index.ownerOf(script);
-  if (watched) return watched;
-  for (const keychain of index.keychains) {
-    const found = findDescriptorIndex(index.descriptorOf(keychain), part);
-    if (found !== undefined) return { keychain, index: found };
-  }
-  return undefined;
+export interface DescribedPsbt {
+  readonly psbt: Psbt;
+  readonly inputOwners: readonly (Owner | undefined)[];
+  readonly outputOwners: readonly (Owner | undefined)[];
 }
 
 /** A signature over a false amount verifies against the PSBT, but not on the chain. */
@@ -42,12 +30,14 @@ function checkSpentOutputs({ graph }: WalletState, psbt: Psbt): void {
   }
 }
 
-function describeInput(state: WalletState, input: PsbtInput): DescribedInput {
+function withKnownUtxo({ graph }: WalletState, input: PsbtInput): PsbtInput {
   const { txid, vout } = parseOutpoint(input.outpoint);
-  const node = state.graph.node(txid);
+  const node = graph.node(txid);
   const previousTx = input.previousTx ?? node?.tx;
-  const spentOutput = input.spentOutput ?? node?.output(vout);
-  const owner = ownerOfPart(state, { ...input, spentOutput });
+  return { ...input, ...(previousTx && { previousTx }), spentOutput: input.spentOutput ?? node?.output(vout) };
+}
+
+function describeInput(state: WalletState, { previousTx, spentOutput }: PsbtInput, owner?: Owner): DescribedInput {
   const isNativeSegwit = spentOutput !== undefined && witnessProgramOf(spentOutput.script) !== undefined;
   const isWrapped = owner !== undefined && state.index.descriptorOf(owner.keychain).type.startsWith('sh-');
   // A legacy input is described only along with its previous transaction.
@@ -55,15 +45,17 @@ function describeInput(state: WalletState, input: PsbtInput): DescribedInput {
   return { ...(owner && describeOwn(state, owner)), previousTx, spentOutput };
 }
 
-export function updatePsbt(state: WalletState, psbt: Psbt): Psbt {
-  checkSpentOutputs(state, psbt);
-  return updateFromDescriptors(psbt, {
-    inputs: psbt.inputs.map((input) => describeInput(state, input)),
-    outputs: psbt.outputs.map((output) => {
-      const owner = ownerOfPart(state, output);
-      return owner && describeOwn(state, owner);
-    }),
+/** The PSBT with all that the wallet knows filled in, and which of its parts are ours. */
+export function describePsbt(state: WalletState, given: Psbt): DescribedPsbt {
+  checkSpentOutputs(state, given);
+  const inputs = given.inputs.map((input) => withKnownUtxo(state, input));
+  const owners = ownersOf(state, [...inputs, ...given.outputs]);
+  const [inputOwners, outputOwners] = [owners.slice(0, inputs.length), owners.slice(inputs.length)];
+  const psbt = updateFromDescriptors(given, {
+    inputs: inputs.map((input, at) => describeInput(state, input, inputOwners[at])),
+    outputs: outputOwners.map((owner) => owner && describeOwn(state, owner)),
   });
+  return { psbt, inputOwners, outputOwners };
 }
 
 export function finalize(state: WalletState, psbt: Psbt, options: WitnessOptions): Transaction {
@@ -73,6 +65,6 @@ export function finalize(state: WalletState, psbt: Psbt, options: WitnessOptions
   } catch (error) {
     // Some devices return only their signatures. Filling the rest in derives keys, so it is the second try.
     if (!isSatchelError(error, 'PSBT_INCOMPLETE')) throw error;
-    return extractTransaction(updatePsbt(state, psbt), options);
+    return extractTransaction(describePsbt(state, psbt).psbt, options);
   }
 }

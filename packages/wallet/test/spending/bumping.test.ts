@@ -1,6 +1,8 @@
 import { TestChain } from '@satchel/testkit';
+import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { rejectionOf } from '../../../../test/support/errors.ts';
+import { runs } from '../../../../test/support/needs.ts';
 import { Wallet } from '../../src/index.ts';
 import { ANCHOR, funded, key, network, paidTo, pay, rate, stranger, tprv, txidOf } from './fixtures.ts';
 
@@ -155,6 +157,36 @@ describe('bumpFee', () => {
     expect((await rejectionOf(wallet.bumpFee(other.txid, at(10)))).reason).toBe('draft');
     await wallet.cancelTx(other.txid);
     expect(paidTo(await send(wallet.bumpFee(txid, at(10))))).toEqual([10_000n]);
+  });
+
+  test('any bump is relayed and leaves the recipient whole, or names a fee that is', async () => {
+    const tenths = (max) => fc.integer({ min: 1, max }).map((value) => value / 10);
+    const situation = fc.record({
+      amounts: fc.array(fc.bigInt(11_000n, 16_000n), { minLength: 1, maxLength: 3 }),
+      first: tenths(80),
+      hasChild: fc.boolean(),
+      asked: fc.oneof(
+        tenths(400).map((value) => at(value)),
+        fc.record({ fee: fc.bigInt(0n, 5000n) }),
+      ),
+    });
+    const property = fc.asyncProperty(situation, async ({ amounts, first, hasChild, asked }) => {
+      const chain = new TestChain({ minFeeRate: rate(0.1) });
+      const { wallet, coins, send } = await funded([...amounts, 90_000n], { chain, lookahead: 1 });
+      const original = await wallet.createTx(pay(10_000n, first, { inputs: coins.slice(0, -1) }));
+      await send(original);
+      if (hasChild && original.change?.amount > 1000n) {
+        await send(
+          wallet.createTx({ inputs: [`${original.txid}:${original.change.vout}`], drainTo: stranger(2), fee: 700n }),
+        );
+      }
+      const bump = await wallet.bumpFee(original.txid, asked).catch(async ({ minFee }) => {
+        expect((await rejectionOf(wallet.bumpFee(original.txid, { fee: minFee - 1n }))).minFee).toBe(minFee);
+        return wallet.bumpFee(original.txid, { fee: minFee });
+      });
+      expect([paidTo(await send(bump)), chain.mempool().length]).toEqual([[10_000n], 1]);
+    });
+    await fc.assert(property, { numRuns: runs(8, 100) });
   });
 
   test('points to cpfp for an incoming payment', async () => {

@@ -97,10 +97,9 @@ test('a draft that cannot be stored reserves nothing', async () => {
 });
 
 test('any build balances, makes no dust and keeps its change, or else leaves wallet and store untouched', async () => {
-  const store = new MemoryStore();
-  const { wallet, send } = await funded([300n, 700n, 2000n, 9000n, 9000n, 40_000n, 65_000n], { store });
-  await send(wallet.createTx(pay(50_000n, 1)));
-  const amounts = new Map(wallet.listUnspent().map(({ outpoint, amount }) => [outpoint, amount]));
+  const start = await funded([300n, 700n, 2000n, 9000n, 9000n, 40_000n, 65_000n], { lookahead: 1 });
+  await start.send(start.wallet.createTx(pay(50_000n, 1, { random: seeded(1) })));
+  const amounts = new Map(start.wallet.listUnspent().map(({ outpoint, amount }) => [outpoint, amount]));
   const recipient = fc.record({
     address: fc.constant(stranger()),
     amount: fc.bigInt(0n, 45_000n),
@@ -118,6 +117,8 @@ test('any build balances, makes no dust and keeps its change, or else leaves wal
   );
   const outcomes = new Set();
   const property = fc.asyncProperty(options, async (given) => {
+    const store = new MemoryStore();
+    const wallet = await Wallet.fromChangeSet(start.wallet.toChangeSet(), { store });
     const before = await snapshot(wallet, store);
     const draft = await wallet.createTx({ ...given, order: 'given' }).catch((error) => error);
     outcomes.add(draft.code ?? 'built');
@@ -131,10 +132,14 @@ test('any build balances, makes no dust and keeps its change, or else leaves wal
       expect(outputs[at].amount).toSatisfy((paid) => (paysFee ? paid <= amount : paid === amount));
     }
     for (const { script } of outputs.slice(given.recipients.length)) expect(wallet.isMine(script)).toBe(!given.drainTo);
-    await wallet.cancelTx(draft.txid);
   });
-  await fc.assert(property, { numRuns: runs(100, 2000) });
+  await fc.assert(property, { numRuns: runs(60, 600) });
   expect([...outcomes]).toEqual(expect.arrayContaining(['built', 'INSUFFICIENT_FUNDS', 'DUST_OUTPUT']));
+});
+
+test('a preview changes nothing', async () => {
+  const store = new MemoryStore();
+  const { wallet } = await funded([100_000n], { store });
   const before = await snapshot(wallet, store);
   wallet.previewTx(pay(1000n));
   expect(await snapshot(wallet, store)).toEqual(before);

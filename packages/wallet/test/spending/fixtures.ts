@@ -50,7 +50,7 @@ export async function funded(
   amounts,
   { descriptor = `wpkh(${key('A')})`, chain = new TestChain(), signsWith, ...more } = {},
 ) {
-  const wallet = await Wallet.create({ network, lookahead: 20, ...(more.keychains ? {} : { descriptor }), ...more });
+  const wallet = await Wallet.create({ network, lookahead: 5, ...(more.keychains ? {} : { descriptor }), ...more });
   const signer = softwareSigner(signsWith ?? (more.keychains ? Object.values(more.keychains) : descriptor));
   const sign = async ({ psbt }) => wallet.finalize(await signer.sign(psbt));
   const send = async (draft) => {

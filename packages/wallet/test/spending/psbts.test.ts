@@ -124,6 +124,16 @@ describe('reviewPsbt', () => {
     expect(wallet.reviewPsbt(Psbt.create({ inputs: [], outputs: [] })).isComplete).toBe(false);
   });
 
+  test('a PSBT with more key paths than any transaction needs is refused before they are tried', async () => {
+    const { wallet } = await funded([50_000n]);
+    const [derivation] = wallet.previewTx(pay(1000n)).psbt.inputs[0].derivations;
+    const outputs = Array.from({ length: 6001 }, (_, index) => ({
+      ...elsewhere,
+      derivations: [{ ...derivation, path: [index] }],
+    }));
+    expect(thrownBy(() => wallet.reviewPsbt(Psbt.create({ inputs: [], outputs }))).message).toMatch(/at most 6,000/);
+  });
+
   test('a wallet that never synced recognises, signs and finalizes a spend from its index 5,000', async () => {
     const wallet = await Wallet.create({ network, descriptor: single, lookahead: 5 });
     const [descriptor] = Descriptor.parse(single).split();
