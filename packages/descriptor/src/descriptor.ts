@@ -27,6 +27,7 @@ import { type Expansion, expand, type GlobalXpub, globalXpubs } from './scripts/
 import { deriveScripts } from './scripts/outputs.ts';
 import { ReadAhead } from './scripts/read-ahead.ts';
 import type { DescriptorType, Template } from './scripts/template.ts';
+import { invalidSecret } from './secret-arguments.ts';
 import { parseDescriptor } from './syntax/parse.ts';
 import { printDescriptor } from './syntax/print.ts';
 
@@ -51,7 +52,7 @@ export interface PlanOptions extends SpendAssets {
 }
 
 export interface PathOptions {
-  /** By default, keys are called A, B, C in the order in which they are written. */
+  /** By default, keys are called A, B, C in the order in which they are written; one xpub has one letter. */
   readonly names?: KeyNames | undefined;
 }
 
@@ -81,6 +82,7 @@ export class Descriptor {
   #text: string | undefined;
 
   private constructor(template: Template, keys: readonly Key[]) {
+    if (!Array.isArray(keys)) throw invalidSecret('A Descriptor', 'made by Descriptor.parse(text), not by new');
     this.#template = template;
     this.#keys = keys;
     this.type = template.type;

@@ -19,10 +19,10 @@ export {
 export { HARDENED, type KeyOrigin } from './keys/key-path.ts';
 export type { KeyPair, Keyring } from './keys/keyring.ts';
 export { keyringOfKey } from './keys/keyring-of-key.ts';
-export { decodeWif, type WifKey } from './keys/wif.ts';
+export { decodeWif } from './keys/wif.ts';
 export type { KeyNames } from './plans/key-names.ts';
 export type { Planner, SpendingPlan } from './plans/planner.ts';
 export type { PathLock, PathOpening, Requirement, SpendingPath } from './plans/spending-path.ts';
-export type { DerivedKey, ExpandedLeaf, Expansion, GlobalXpub } from './scripts/expansion.ts';
+export type { Expansion, GlobalXpub } from './scripts/expansion.ts';
 export type { DescriptorType } from './scripts/template.ts';
 export { descriptorChecksum } from './syntax/checksum.ts';

@@ -56,6 +56,26 @@ describe('mnemonics', () => {
     expect(String(account({ mnemonic: ` ${mnemonic.replaceAll(' ', ' \r\n\t')}\n` }))).toBe(String(account()));
   });
 
+  test('capitals, as a phone keyboard puts them, do not change the seed', () => {
+    for (const typed of [mnemonic[0].toUpperCase() + mnemonic.slice(1), mnemonic.toUpperCase()]) {
+      expect(isValidMnemonic(typed)).toBe(true);
+      expect(String(account({ mnemonic: typed }))).toBe(
+        printed(`wpkh(${masterKey().privateExtendedKey}/84h/1h/0h/<0;1>/*)`),
+      );
+    }
+    const phrase = entropyToMnemonic(new Uint8Array(16), spanish);
+    const [plain, shouted] = [phrase, phrase.normalize('NFC').toUpperCase()].map((typed) =>
+      String(account({ mnemonic: typed, wordlist: spanish })),
+    );
+    expect(shouted).toBe(plain);
+  });
+
+  test('a passphrase given in the place of the options is not quoted', () => {
+    const error = thrownBy(() => isValidMnemonic(mnemonic, 'open sesame'));
+    expect(error.code).toBe('INVALID_ARGUMENT');
+    expect(error.message).not.toContain('sesame');
+  });
+
   test('a passphrase keeps its spaces, and is only put into NFKD', () => {
     expect(String(account({ passphrase: ' caf\u00e9  \u2460 ' }))).toBe(
       printed(`wpkh(${masterKey(' cafe\u0301  1 ').privateExtendedKey}/84h/1h/0h/<0;1>/*)`),
@@ -67,7 +87,7 @@ describe('mnemonics', () => {
     for (const [bad, reason, word] of [
       [words.slice(1).join(' '), /11 words/],
       [words.with(4, 'bitcoin').join(' '), /word 5 is not in/, 5],
-      [words.with(0, words[0].toUpperCase()).join(' '), /lower case/, 1],
+      [words.with(0, 'Bitcoin').join(' '), /word 1 is not in/, 1],
       [words.with(11, english[english.indexOf(words[11]) ^ 1]).join(' '), /checksum/],
       [words, /one string/],
       ['a '.repeat(5_000_000), /characters long/],

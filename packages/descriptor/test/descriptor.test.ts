@@ -71,6 +71,7 @@ describe('errors', () => {
     [`wpkh(^${A.pub.slice(0, -1)})`, /mistyped/],
     [`wpkh(^ ${A.pub})`, /no space/],
     [`wpkh([^abc/1]${A.pub})`, /fingerprint/],
+    [`wpkh(${A.pub}/^**)`, /<0;1>\/\*/],
     [`wpkh(${A.hex}^/0)`, /only an extended key/],
     [`wpkh(^02${'00'.repeat(31)}05)`, /on the curve/],
     [`wpkh(^${A.uncompressedWif})`, /compressed/],
@@ -136,8 +137,10 @@ describe('errors', () => {
       [A.hex, A.wif],
       [`${A.pub}/0/*`, `[00000000/1]${A.node.derive('m/0').publicExtendedKey}/*`],
       [`${A.pub}/<0;1>/*`, `${A.pub}/<2;1>/*`],
+      [`[00000000/1]${A.pub}/<0;1>/*`, `${A.pub}/<2;1>/*`],
+      [`${A.prv}/1h/<0;1>/*`, `${A.node.derive("m/1'").publicExtendedKey}/<2;1>/*`],
     ]) {
-      expect(refusal(`wsh(and_v(v:pk(${first}),pk(${second})))`).expected).toMatch(/no repeated key/);
+      expect(refusal(`wsh(and_v(v:pk(${first}),pk(${second})))`).expected).toMatch(/no repeated key.*allowInsane/);
     }
     expect(Descriptor.parse(`wsh(and_v(v:pk(${A.pub}/<0;1>/*),pk(${A.pub}/<2;3>/*)))`).split()).toHaveLength(2);
     const { keys, leaves } = Descriptor.parse(`tr(${B.hex},{pk(${A.hex}),and_v(v:pk(${A.hex}),older(5))})`).expand(0);
@@ -271,6 +274,11 @@ describe('scripts', () => {
     expect(Descriptor.parse(`combo(${A.uncompressedWif})`).addressAt(0, 'regtest')).toMatch(/^[mn]/);
     expect(scripts.map((script) => combo.expand(0, script).type)).toEqual(['wpkh', 'sh-wpkh', 'pkh', 'bare']);
     expect(thrownBy(() => combo.expand(0, Uint8Array.of(0x51))).code).toBe('INVALID_ARGUMENT');
+  });
+
+  test('new, which plain JavaScript allows, points to parse', () => {
+    const error = thrownBy(() => new Descriptor(`wpkh(${A.hex})`, 'regtest'));
+    expect([error.code, error.message]).toEqual(['INVALID_ARGUMENT', expect.stringContaining('Descriptor.parse')]);
   });
 
   test('a bare script has no address', () => {

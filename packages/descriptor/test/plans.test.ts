@@ -89,22 +89,35 @@ describe('choosing a path', () => {
     const descriptor = Descriptor.parse(
       `tr(${UNSPENDABLE},multi_a(1,[0000abcd/1h]${A.pub}/0/*,${A.pub}/1/*,${B.hex}))`,
     );
-    const chosen = (key) => descriptor.plan({ keys: [key] })?.path.text;
-    expect(['0000ABCD', A.fingerprint, A.pub, B.hex, B.hex.slice(2), C.pub].map(chosen)).toEqual([
-      'A',
-      'B',
-      'A',
-      'C',
-      'C',
-      undefined,
-    ]);
+    const [first, second, third] = ['0000abcd', A.fingerprint, B.fingerprint];
+    const chosen = (key) => descriptor.plan({ keys: [key] })?.path.requires[0].fingerprint;
+    const names = ['0000ABCD', A.fingerprint, A.pub, `[0000abcd/1h]${A.pub}`, B.hex, B.hex.slice(2), C.pub];
+    expect(names.map(chosen)).toEqual([first, second, first, first, third, third, undefined]);
     const privateKeys = [`${A.prv}/<1;2>/*`, B.wif, `${A.prv}/2/*`, `${A.pub}/0/*`];
     expect(privateKeys.map((key) => chosen(Descriptor.parse(`wpkh(${key})`)))).toEqual([
-      'B',
-      'C',
+      second,
+      third,
       undefined,
       undefined,
     ]);
+  });
+
+  test('a preimage or a secret key given in hex is refused without being quoted', () => {
+    const secret = 'ab'.repeat(32);
+    for (const assets of [{ preimages: [secret] }, { keys: [`0x${secret}`] }]) {
+      const error = thrownBy(() => recovery.plan(assets));
+      expect(error.code).toBe('INVALID_ARGUMENT');
+      expect(error.message).not.toContain('abab');
+    }
+  });
+
+  test('an insane script gets a malleable plan only when there is no other', () => {
+    const malleable = 'and_v(v:pk(@A),or_i(older(5),after(7)))';
+    const descriptor = parse(`tr(${UNSPENDABLE},{${malleable},multi_a(3,@B,@C,@D)})`, { allowInsane: true });
+    const plan = (names) => descriptor.plan({ keys: keysOf(names), tip: { height: 200 }, coin });
+    expect(plan('A')).toMatchObject({ leafIndex: 0, lockTime: 7 });
+    expect(plan('ABCD').leafIndex).toBe(1);
+    expect(plan('B')).toBeUndefined();
   });
 
   test('a hash lock needs its preimage', () => {
@@ -168,6 +181,17 @@ describe('paths', () => {
     });
   });
 
+  test('give one letter to a signer whose xpub has another path on each branch, as Liana writes it', () => {
+    const again = (name) => `pkh(${signers[name].pub}/<2;3>/*)`;
+    const text = `wsh(or_d(multi(2,@A,@B),and_v(v:thresh(2,${again('A')},a:${again('B')},a:pkh(@C)),older(100))))`;
+    expect(textsOf(text)).toEqual(['A and B', '2 of A, B, C after 100 blocks']);
+  });
+
+  test('refuse names in a Map, which would go unused', () => {
+    const names = new Map([[signers.A.fingerprint, 'Phone']]);
+    expect(thrownBy(() => recovery.paths({ names })).code).toBe('INVALID_ARGUMENT');
+  });
+
   test('say when they open for a coin', () => {
     const openings = (options) =>
       recovery.pathsFor(options).map(({ isOpen, opensAtHeight }) => [isOpen, opensAtHeight]);
@@ -192,6 +216,17 @@ describe('paths', () => {
       expect(descriptor.pathsFor(options)).toMatchObject([{ isOpen, opensAtTime }]);
       expect(descriptor.plan(options) !== undefined).toBe(isOpen);
     }
+  });
+
+  test('nested thousands deep are listed, or refused with a typed error', () => {
+    const key = `pk(${signers.A.hex})`;
+    const nested = (opening, depth, closing) =>
+      parse(`tr(${UNSPENDABLE},${opening.repeat(depth)}${key}${closing.repeat(depth)})`, { allowInsane: true });
+    const lock = `a:hash160(${hash.slice(0, 40)})`;
+    const [path] = nested('thresh(2,', 4000, `,${lock},${lock})`).paths();
+    expect(path.text.split('2 of')).toHaveLength(4001);
+    const ladder = nested(`and_v(v:sha256(${hash}),or_i(older(1),`, 450, '))');
+    expect(thrownBy(() => ladder.paths())).toMatchObject({ code: 'TOO_MANY_PATHS', limit: 10_000_000 });
   });
 
   test('that are too many to list get a typed error, and can still be planned', () => {

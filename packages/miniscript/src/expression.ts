@@ -1,6 +1,6 @@
 /** About twice the text of the largest tapscript that fits a standard transaction. */
 export const MAX_TEXT_LENGTH = 4_000_000;
-export const MAX_NESTING = 99_999;
+const MAX_NESTING = 99_999;
 
 /** `name(args)`, `{args}` or a bare word: the syntax that descriptors and miniscript share. */
 export interface Expression {

@@ -1,5 +1,5 @@
 export type { MiniscriptNode } from './describe.ts';
-export { type Expression, type Fail, MAX_NESTING, MAX_TEXT_LENGTH, parseExpression } from './expression.ts';
+export { MAX_TEXT_LENGTH, parseExpression } from './expression.ts';
 export type { KeyFormat } from './keys.ts';
 export { Miniscript } from './miniscript.ts';
 export type { Fragment, HashAlgorithm, ScriptContext } from './node.ts';
@@ -8,4 +8,4 @@ export { type Policy, simplifyPolicy } from './policy.ts';
 export type { DecodeOptions, ParseOptions } from './read.ts';
 export type { SanityProblem } from './sanity.ts';
 export type { PlanOptions, SatisfyOptions } from './satisfy.ts';
-export { descend, fold } from './traverse.ts';
+export { fold } from './traverse.ts';

@@ -8,8 +8,6 @@ export interface KeyFormat<Key> {
   /** The same for two keys exactly when they are one key. */
   id(key: Key): string;
   bytes?(key: Key): Uint8Array;
-  /** In bytes, where it is not the usual size for the context. */
-  size?(key: Key): number;
 }
 
 const HEX_KEYS: Readonly<Record<ScriptContext, RegExp>> = {

@@ -30,9 +30,10 @@ export class Miniscript<Key = string> {
   #findings: readonly Finding[] | undefined;
   #encoder: Encoder | undefined;
 
-  private constructor({ tree, keys }: KeyedTree<Key>, format: KeyFormat<Key>, allowInsane: boolean | undefined) {
-    this.#tree = tree;
-    this.#keys = Object.freeze(keys);
+  private constructor(read: KeyedTree<Key>, format: KeyFormat<Key>, allowInsane: boolean | undefined) {
+    if (!read?.tree) throw invalidArgument('A Miniscript', 'made by Miniscript.parse or fromScript, not by new', read);
+    this.#tree = read.tree;
+    this.#keys = Object.freeze(read.keys);
     this.#format = format;
     this.#allowInsane = checkFlag('allowInsane', allowInsane);
     if (!allowInsane) this.assertSane();
@@ -206,8 +207,8 @@ export class Miniscript<Key = string> {
   }
 
   /** @internal */
-  assertSane(tolerated: readonly SanityProblem[] = []): void {
-    const findings = this.#examine().filter(({ problem }) => !tolerated.includes(problem));
+  assertSane(): void {
+    const findings = this.#examine();
     if (findings.length === 0) return;
     const reasons = findings.map(({ reason, position }) => reason + (position ? ` (at position ${position})` : ''));
     const { position } = findings[0]!;

@@ -24,7 +24,7 @@ export interface DecodeOptions extends ParseOptions {
 export interface ExpressionOptions<Key> extends ParseOptions {
   readonly format: KeyFormat<Key>;
   readonly parseKey: (expression: Expression) => Key;
-  readonly fail?: Fail | undefined;
+  readonly fail: Fail;
 }
 
 function invalidAt(unit: string): Fail {
@@ -35,8 +35,8 @@ function invalidAt(unit: string): Fail {
 }
 
 export function readExpression<Key>(expression: Expression, options: ExpressionOptions<Key>): KeyedTree<Key> {
-  const { context, format, parseKey, fail = invalidAt('position') } = options;
-  return parseTree(expression, new TreeBuilder(context, fail, format.size), parseKey);
+  const { context, parseKey, fail } = options;
+  return parseTree(expression, new TreeBuilder(context, fail), parseKey);
 }
 
 export function readText(text: string, options: ParseOptions): KeyedTree<string> {

@@ -6,6 +6,7 @@ import {
   checkOptions,
   MAX_UINT32,
   type RelativeLockTime,
+  SatchelError,
   Sequence,
 } from '@satchel/primitives';
 import { SIGNATURE_SIZES } from './cost.ts';
@@ -82,6 +83,11 @@ export function satisfy<Key>(
   const lengthOf = (id: Key | string, name: string, ask: () => unknown): number | undefined => {
     if (!answers.has(id)) {
       const answer = ask() ?? undefined;
+      // Not quoted, since it may be a preimage in hex.
+      if (typeof answer === 'string') {
+        const argument = `The result of ${name}`;
+        throw new SatchelError('INVALID_ARGUMENT', `${argument} must be a Uint8Array, not a string.`, { argument });
+      }
       answers.set(id, answer === undefined ? undefined : checkBytes(`The result of ${name}`, answer));
     }
     return answers.get(id)?.length || undefined;

@@ -102,6 +102,12 @@ describe('witnesses', () => {
   ])('are not made from the options %o', (options) =>
     expect(thrownBy(() => parse('pk(A)').satisfy(options)).code).toBe('INVALID_ARGUMENT'),
   );
+
+  test('a preimage given in hex is refused without being quoted', () => {
+    const error = thrownBy(() => parse(`sha256(${HASH})`).satisfy({ preimage: () => 'ab'.repeat(32) }));
+    expect(error.code).toBe('INVALID_ARGUMENT');
+    expect(error.message).not.toContain('abab');
+  });
 });
 
 /** Every witness of a node, needed or not, as its size and the keys that sign in it. */

@@ -58,6 +58,11 @@ describe('parsing', () => {
     expect(thrownBy(() => Miniscript.parse(text, options)).code).toBe('INVALID_ARGUMENT');
   });
 
+  test('new, which plain JavaScript allows, points to parse', () => {
+    const error = thrownBy(() => new Miniscript('pk(A)', wsh));
+    expect([error.code, error.message]).toEqual(['INVALID_ARGUMENT', expect.stringContaining('Miniscript.parse')]);
+  });
+
   test('only tapscript gives d: the unit property', () => {
     expect(insane('dv:older(1)').type).toBe('Bondem');
     expect(insane('dv:older(1)', 'tap').type).toBe('Bonduem');

@@ -1,9 +1,8 @@
-export { type Multisig, parseMultisig } from './bare-scripts.ts';
+export { parseMultisig } from './bare-scripts.ts';
 export { derToCompact, isStrictDer } from './der.ts';
 export { CONSENSUS_FLAGS, type ScriptFlag, STANDARD_FLAGS } from './flags.ts';
-export { type Instruction, parseScript, pushData, pushedItems, pushNumber } from './instructions.ts';
+export { parseScript, pushData, pushedItems, pushNumber } from './instructions.ts';
 export { OP } from './opcodes.ts';
 export type { ScriptRule } from './rules.ts';
-export { decodeNumber, encodeNumber } from './script-number.ts';
 export type { TransactionRule } from './transaction-rules.ts';
 export { inputVerifier, type VerifyOptions, verifyInput, verifyTransaction } from './verify.ts';

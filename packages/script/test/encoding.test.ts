@@ -5,9 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { hasHighS } from '../src/der.ts';
 import {
-  decodeNumber,
   derToCompact,
-  encodeNumber,
   isStrictDer,
   parseMultisig,
   parseScript,
@@ -15,6 +13,7 @@ import {
   pushedItems,
   pushNumber,
 } from '../src/index.ts';
+import { decodeNumber, encodeNumber } from '../src/script-number.ts';
 import { A, B, ORDER } from './spend-builder.ts';
 import { asm, EMPTY, filled } from './support.ts';
 

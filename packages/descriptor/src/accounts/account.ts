@@ -1,15 +1,9 @@
-import {
-  checkInteger,
-  checkNetwork,
-  checkOptions,
-  invalidArgument,
-  type Network,
-  SatchelError,
-} from '@satchel/primitives';
+import { checkInteger, checkNetwork, invalidArgument, type Network } from '@satchel/primitives';
 import { HDKey } from '@scure/bip32';
 import { Descriptor } from '../descriptor.ts';
 import { ExtendedKey, MAINNET_VERSIONS, privateDescendant, TEST_VERSIONS } from '../keys/extended-key.ts';
 import { HARDENED } from '../keys/key-path.ts';
+import { checkSecretOptions } from '../secret-arguments.ts';
 import { type SeedPhrase, seedOf } from './mnemonic.ts';
 
 export type AccountType = 'bip44' | 'bip49' | 'bip84' | 'bip86';
@@ -27,16 +21,6 @@ export interface AccountOptions extends AccountSecret {
 export const SECRET_FIELDS = ['mnemonic', 'passphrase', 'wordlist', 'account'] as const;
 
 export const RECEIVE_AND_CHANGE = '/<0;1>/*';
-
-/** Like `checkOptions`, but a mnemonic given in the place of the object is not quoted. */
-export function checkSecretOptions<Options extends object>(
-  options: Options,
-  known: readonly (keyof Options & string)[],
-): Options {
-  if (typeof options !== 'string') return checkOptions('options', options, known);
-  const message = `options must be an object with the fields ${known.join(', ')}, but is a string.`;
-  throw new SatchelError('INVALID_ARGUMENT', message, { argument: 'options' });
-}
 
 /** Puts a key or script inside scripts, outermost first, named as in `'sh-wpkh'`. */
 export function wrap(scripts: string, inner: string): string {

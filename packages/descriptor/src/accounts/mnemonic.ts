@@ -1,6 +1,7 @@
 import { checkOptions, invalidArgument, isSatchelError, SatchelError } from '@satchel/primitives';
 import { mnemonicToSeedSync, generateMnemonic as randomMnemonic, validateMnemonic } from '@scure/bip39';
 import { wordlist as english } from '@scure/bip39/wordlists/english.js';
+import { checkSecretOptions, invalidSecret } from '../secret-arguments.ts';
 
 export interface WordlistOption {
   /** The 2,048 words of a BIP39 language, as in `@scure/bip39/wordlists/japanese.js`. By default English. */
@@ -36,22 +37,17 @@ function invalidMnemonic(reason: string, word?: number): SatchelError {
   return new SatchelError('INVALID_MNEMONIC', `Not a BIP39 mnemonic: ${reason}.`, word ? { word } : {});
 }
 
-/** The one spelling that gives the seed: words of the list, in lower case and NFKD, with single spaces. */
+/** The one spelling that gives the seed: words as the list has them, in NFKD, with single spaces. */
 function tidyMnemonic(mnemonic: string, wordlist: string[]): string {
   if (typeof mnemonic !== 'string') throw invalidMnemonic('it must be one string, with spaces between the words');
   if (mnemonic.length > MAX_MNEMONIC_LENGTH) throw invalidMnemonic(`it is over ${MAX_MNEMONIC_LENGTH} characters long`);
-  const words = mnemonic.normalize('NFKD').match(/\S+/g) ?? [];
+  // Phone keyboards capitalize the first word. The seed comes from the list's own spelling.
+  const typed = mnemonic.normalize('NFKD').match(/\S+/g) ?? [];
+  const words = typed.map((word) => (wordlist.includes(word) ? word : word.toLowerCase()));
   if (!WORD_COUNTS.includes(words.length))
     throw invalidMnemonic(`it has ${words.length} words, not 12, 15, 18, 21 or 24`);
   const unknown = words.findIndex((word) => !wordlist.includes(word));
-  if (unknown >= 0) {
-    // Wallets differ on whether capitals change the seed, so they are refused rather than guessed at.
-    const hasCapitals = wordlist.includes(words[unknown]!.toLowerCase());
-    throw invalidMnemonic(
-      `word ${unknown + 1} ${hasCapitals ? 'must be in lower case' : 'is not in the word list'}`,
-      unknown + 1,
-    );
-  }
+  if (unknown >= 0) throw invalidMnemonic(`word ${unknown + 1} is not in the word list`, unknown + 1);
   const tidy = words.join(' ');
   if (!validateMnemonic(tidy, wordlist))
     throw invalidMnemonic('its checksum is wrong, so a word is wrong or out of place');
@@ -72,7 +68,7 @@ export function generateMnemonic(options: MnemonicOptions = {}): string {
 
 /** Whether `accountDescriptor` would take this mnemonic. */
 export function isValidMnemonic(mnemonic: string, options: WordlistOption = {}): boolean {
-  const wordlist = checkWordlist(checkOptions('options', options, ['wordlist']).wordlist);
+  const wordlist = checkWordlist(checkSecretOptions(options, ['wordlist']).wordlist);
   try {
     tidyMnemonic(mnemonic, wordlist);
     return true;
@@ -84,9 +80,7 @@ export function isValidMnemonic(mnemonic: string, options: WordlistOption = {}):
 
 export function seedOf({ mnemonic, passphrase = '', wordlist }: SeedPhrase): Uint8Array {
   if (typeof passphrase !== 'string' || LONE_SURROGATE.test(passphrase)) {
-    throw new SatchelError('INVALID_ARGUMENT', 'passphrase must be a string of well-formed Unicode.', {
-      argument: 'passphrase',
-    });
+    throw invalidSecret('passphrase', 'a string of well-formed Unicode');
   }
   return mnemonicToSeedSync(tidyMnemonic(mnemonic, checkWordlist(wordlist)), passphrase);
 }

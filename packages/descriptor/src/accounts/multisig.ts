@@ -8,15 +8,9 @@ import {
 } from '@satchel/primitives';
 import { Descriptor } from '../descriptor.ts';
 import { ExtendedKey } from '../keys/extended-key.ts';
+import { checkSecretOptions } from '../secret-arguments.ts';
 import { parseLoneKey } from '../syntax/parse-key.ts';
-import {
-  type AccountSecret,
-  accountKey,
-  checkSecretOptions,
-  RECEIVE_AND_CHANGE,
-  SECRET_FIELDS,
-  wrap,
-} from './account.ts';
+import { type AccountSecret, accountKey, RECEIVE_AND_CHANGE, SECRET_FIELDS, wrap } from './account.ts';
 
 export type MultisigType = 'wsh' | 'sh-wsh';
 

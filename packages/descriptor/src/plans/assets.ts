@@ -2,6 +2,7 @@ import { type ChainPoint, checkArray, checkBytes, checkInteger, invalidArgument 
 import { ExtendedKey } from '../keys/extended-key.ts';
 import type { Key } from '../keys/key.ts';
 import { printDerivation } from '../keys/key-path.ts';
+import { invalidSecret } from '../secret-arguments.ts';
 import { type KeyNames, normalizeIdentifier } from './key-names.ts';
 
 const KEY_IDENTIFIER = /^([0-9a-f]{8}|(0[23])?[0-9a-f]{64}|04[0-9a-f]{128}|[xt]pub\w{107})$/i;
@@ -22,13 +23,20 @@ export function signerTest(entries: readonly (string | readonly Key[])[]): (key:
 }
 
 export function checkKeyIdentifier(argument: string, value: unknown): string {
-  if (typeof value === 'string' && KEY_IDENTIFIER.test(value)) return normalizeIdentifier(value);
-  throw invalidArgument(argument, 'a master fingerprint of 8 hex digits, an xpub or a public key in hex', value);
+  const identifier = typeof value === 'string' ? normalizeIdentifier(value) : '';
+  if (KEY_IDENTIFIER.test(identifier)) return identifier;
+  throw invalidSecret(
+    argument,
+    'a master fingerprint of 8 hex digits, an xpub with no path after it, or a public key in hex',
+  );
 }
 
 export function checkNames(names: KeyNames | undefined): KeyNames | undefined {
   if (names === undefined) return undefined;
-  if (typeof names !== 'object' || names === null) throw invalidArgument('names', 'an object', names);
+  // A Map has no fields, so its names would silently go unused.
+  if (typeof names !== 'object' || names === null || Symbol.iterator in names) {
+    throw invalidArgument('names', 'a plain object, not a Map or an array', names);
+  }
   for (const [identifier, name] of Object.entries(names)) {
     checkKeyIdentifier('Each field of names', identifier);
     if (typeof name !== 'string') throw invalidArgument('Each value of names', 'a string', name);
@@ -37,7 +45,10 @@ export function checkNames(names: KeyNames | undefined): KeyNames | undefined {
 }
 
 export function checkPreimages(preimages: readonly Uint8Array[]): readonly Uint8Array[] {
-  return checkArray('preimages', preimages).map((preimage, i) => checkBytes(`preimages[${i}]`, preimage, 32));
+  return checkArray('preimages', preimages).map((preimage, i) => {
+    if (typeof preimage === 'string') throw invalidSecret(`preimages[${i}]`, 'a Uint8Array of 32 bytes, not a string');
+    return checkBytes(`preimages[${i}]`, preimage, 32);
+  });
 }
 
 export function checkChainPoint(argument: string, point: ChainPoint): ChainPoint {

@@ -5,8 +5,9 @@ import type { Requirement } from './spending-path.ts';
 /** Names for keys, each given by its master fingerprint, its xpub or its public key in hex. */
 export type KeyNames = Readonly<Record<string, string>>;
 
-/** Hex may come in either case; base58 may not. */
-export function normalizeIdentifier(identifier: string): string {
+/** Drops an `[origin]`, which `cosignerKey` puts first. Hex may come in either case; base58 may not. */
+export function normalizeIdentifier(text: string): string {
+  const identifier = text.replace(/^\[[^\]]*\]/, '');
   return /^[0-9a-f]+$/i.test(identifier) ? identifier.toLowerCase() : identifier;
 }
 
@@ -20,13 +21,13 @@ export function keyRequirements(keys: readonly Key[], names: KeyNames = {}): (Re
   const given = new Map(Object.entries(names).map(([identifier, name]) => [normalizeIdentifier(identifier), name]));
   const lettersByKey = new Map<string, string>();
   const describe = (key: Key): Requirement => {
-    const expression = key.hoisted().print('canonical');
-    if (!lettersByKey.has(expression)) lettersByKey.set(expression, letters(lettersByKey.size));
     const [fingerprint, ...forms] = key.identifiers();
+    // One xpub is one signer, whatever path follows it: Liana gives a key another path on each branch.
+    if (!lettersByKey.has(forms[0])) lettersByKey.set(forms[0], letters(lettersByKey.size));
     const name = [...forms, fingerprint]
       .map((identifier) => given.get(identifier))
       .find((found) => found !== undefined);
-    return { type: 'key', name: name ?? lettersByKey.get(expression)!, fingerprint, key: forms[0] };
+    return { type: 'key', name: name ?? lettersByKey.get(forms[0])!, fingerprint, key: forms[0] };
   };
   return keys.map((key) => {
     const participants = participantsOf(key);

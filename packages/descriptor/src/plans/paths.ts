@@ -1,10 +1,15 @@
-import { SatchelError } from '@satchel/primitives';
+import { groupDigits, SatchelError } from '@satchel/primitives';
 import type { Condition, Template } from '../scripts/template.ts';
 import { conditionsOf, withParts } from './conditions.ts';
 import { type PathLock, type Requirement, type SpendingPath, spendingPath } from './spending-path.ts';
 
 /** Thresholds over locked branches multiply, so a short script can have millions of paths. */
-export const MAX_PATHS = 10_000;
+const MAX_PATHS = 10_000;
+/** Fewer paths can still be too long: each level of nesting copies all the requirements below it. */
+const MAX_COPIED_REQUIREMENTS = 10_000_000;
+
+/** Each way to meet one of `left` and one of `right`. */
+type Both = (left: readonly Alternative[], right: readonly Alternative[]) => Alternative[];
 
 interface Alternative {
   readonly requires: readonly Requirement[];
@@ -12,10 +17,13 @@ interface Alternative {
   readonly after?: PathLock | undefined;
 }
 
+function tooMany(limit: number, what: string): SatchelError {
+  const message = `Listing the spending paths takes over ${groupDigits(limit)} ${what}. plan() still finds the cheapest.`;
+  return new SatchelError('TOO_MANY_PATHS', message, { limit });
+}
+
 function checkCount(count: number): void {
-  if (count <= MAX_PATHS) return;
-  const message = `The descriptor has over ${MAX_PATHS} spending paths, too many to list. plan() still finds the cheapest.`;
-  throw new SatchelError('TOO_MANY_PATHS', message, { limit: MAX_PATHS });
+  if (count > MAX_PATHS) throw tooMany(MAX_PATHS, 'entries');
 }
 
 function later(a: PathLock | undefined, b: PathLock | undefined): PathLock | undefined {
@@ -26,18 +34,20 @@ function mixesUnits(a: PathLock | undefined, b: PathLock | undefined): boolean {
   return a !== undefined && b !== undefined && a.unit !== b.unit;
 }
 
-/** Each way to meet one of `left` and one of `right`. No transaction meets two locks of a kind in different units. */
-function both(left: readonly Alternative[], right: readonly Alternative[]): Alternative[] {
-  checkCount(left.length * right.length);
-  return left.flatMap((a) =>
-    right
-      .filter((b) => !mixesUnits(a.older, b.older) && !mixesUnits(a.after, b.after))
-      .map((b) => ({
-        requires: [...a.requires, ...b.requires],
-        older: later(a.older, b.older),
-        after: later(a.after, b.after),
-      })),
-  );
+/** One for each listing, whose work it bounds. No transaction meets two locks of a kind in different units. */
+function boundedBoth(): Both {
+  let copied = 0;
+  const join = (a: Alternative, b: Alternative): Alternative => {
+    copied += 1 + a.requires.length + b.requires.length;
+    if (copied > MAX_COPIED_REQUIREMENTS) throw tooMany(MAX_COPIED_REQUIREMENTS, 'steps');
+    return { requires: a.requires.concat(b.requires), older: later(a.older, b.older), after: later(a.after, b.after) };
+  };
+  return (left, right) => {
+    checkCount(left.length * right.length);
+    return left.flatMap((a) =>
+      right.filter((b) => !mixesUnits(a.older, b.older) && !mixesUnits(a.after, b.after)).map((b) => join(a, b)),
+    );
+  };
 }
 
 function isAllOf(requirement: Requirement): requirement is Requirement & { type: 'threshold' } {
@@ -58,7 +68,7 @@ function asRequirement(part: readonly Alternative[]): Requirement | undefined {
   return requires.length === 1 ? requires[0] : { type: 'threshold', required: requires.length, of: requires };
 }
 
-function thresholdAlternatives(required: number, allParts: readonly Alternative[][]): Alternative[] {
+function thresholdAlternatives(required: number, allParts: readonly Alternative[][], both: Both): Alternative[] {
   const parts = allParts.filter((part) => part.length > 0);
   const requirements = parts.map(asRequirement);
   if (required === 1 && requirements.some((requirement) => requirement?.type !== 'key')) return parts.flat();
@@ -88,7 +98,7 @@ function atomAlternatives(
   return requirement ? [someOf(1, [requirement])] : [];
 }
 
-function alternativesOf(root: Condition, keys: readonly (Requirement | undefined)[]): Alternative[] {
+function alternativesOf(root: Condition, keys: readonly (Requirement | undefined)[], both: Both): Alternative[] {
   const found = new Map<Condition, Alternative[]>();
   for (const condition of withParts([root]).reverse()) {
     const alternatives =
@@ -96,6 +106,7 @@ function alternativesOf(root: Condition, keys: readonly (Requirement | undefined
         ? thresholdAlternatives(
             condition.required,
             condition.of.map((part) => found.get(part)!),
+            both,
           )
         : atomAlternatives(condition, keys);
     checkCount(alternatives.length);
@@ -107,8 +118,9 @@ function alternativesOf(root: Condition, keys: readonly (Requirement | undefined
 /** Every way to spend, each with definite locks, in the order in which the descriptor is written. */
 export function pathsOf(template: Template, keys: readonly (Requirement | undefined)[]): SpendingPath[] {
   const paths: SpendingPath[] = [];
+  const both = boundedBoth();
   for (const condition of conditionsOf(template)) {
-    for (const { requires, older, after } of alternativesOf(condition, keys))
+    for (const { requires, older, after } of alternativesOf(condition, keys, both))
       paths.push(spendingPath(requires, older, after));
     checkCount(paths.length);
   }

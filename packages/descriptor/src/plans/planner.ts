@@ -12,7 +12,7 @@ import {
 import type { Key } from '../keys/key.ts';
 import { MusigKey } from '../keys/musig-key.ts';
 import { formsOf, keyLength } from '../scripts/outputs.ts';
-import type { Atom, DescriptorType, SingleTemplate, Template, TimeLock } from '../scripts/template.ts';
+import type { Atom, DescriptorType, Means, SingleTemplate, Template, TimeLock } from '../scripts/template.ts';
 import { isTimeLock, locksOf } from './conditions.ts';
 import { keyRequirements } from './key-names.ts';
 import { type Requirement, type SpendingPath, spendingPath } from './spending-path.ts';
@@ -107,13 +107,16 @@ export class Planner {
   }
 
   #spend(form: SingleTemplate, isOpen: (lock: TimeLock) => boolean): WeighedSpend | undefined {
-    return lightestSpend(form, {
+    const means: Means = {
       has: (atom) => {
         if (atom.type === 'key') return this.#signs[atom.key]!;
         return atom.type === 'preimage' ? this.#hashes.has(`${atom.algorithm} ${atom.hash}`) : isOpen(atom);
       },
       standIn: (key) => new Uint8Array(keyLength(form, this.#keys[key]!)),
-    });
+      allowMalleable: false,
+    };
+    // Only an insane script can leave no other way. Without a plan, its coins could not be spent at all.
+    return lightestSpend(form, means) ?? lightestSpend(form, { ...means, allowMalleable: true });
   }
 
   #planOf({ weight, isSegwit, uses, leafIndex }: WeighedSpend): SpendingPlan {

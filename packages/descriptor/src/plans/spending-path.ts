@@ -1,5 +1,5 @@
-import type { HashAlgorithm } from '@satchel/miniscript';
-import type { ChainPoint, LockUnit } from '@satchel/primitives';
+import { fold, type HashAlgorithm } from '@satchel/miniscript';
+import { type ChainPoint, groupDigits, type LockUnit } from '@satchel/primitives';
 
 /** Something that a spender must provide. */
 export type Requirement =
@@ -42,22 +42,27 @@ export interface PathOpening extends SpendingPath {
   readonly opensAtTime?: number;
 }
 
-function withCommas(value: number): string {
-  return String(value).replace(/\B(?=(\d{3})+$)/g, ',');
-}
-
 function countOf(value: number, noun: string): string {
-  return `${withCommas(value)} ${noun}${value === 1 ? '' : 's'}`;
+  return `${groupDigits(value)} ${noun}${value === 1 ? '' : 's'}`;
 }
 
-function requirementText(requirement: Requirement, isNested: boolean): string {
-  if (requirement.type === 'key') return requirement.name;
-  if (requirement.type === 'preimage')
-    return `the preimage of ${requirement.algorithm} ${requirement.hash.slice(0, 8)}…`;
-  const { required, of } = requirement;
-  const parts = of.map((part) => requirementText(part, true));
-  const text = required === of.length ? parts.join(' and ') : `${required} of ${parts.join(', ')}`;
-  return isNested ? `(${text})` : text;
+function requirementText(root: Requirement, isNested: boolean): string {
+  return fold(
+    root,
+    (requirement) => (requirement.type === 'threshold' ? requirement.of : []),
+    (requirement, parts: string[]) => {
+      if (requirement.type === 'key') return requirement.name;
+      if (requirement.type === 'preimage') {
+        return `the preimage of ${requirement.algorithm} ${requirement.hash.slice(0, 8)}…`;
+      }
+      const { required } = requirement;
+      const isAll = required === parts.length;
+      // Unlike join(), adding strings does not copy the text of every level below.
+      const list = parts.reduce((text, part) => text + (isAll ? ' and ' : ', ') + part);
+      const text = isAll ? list : `${required} of ${list}`;
+      return isNested || requirement !== root ? `(${text})` : text;
+    },
+  );
 }
 
 function olderText({ unit, value }: PathLock): string {
@@ -67,7 +72,7 @@ function olderText({ unit, value }: PathLock): string {
 }
 
 function afterText({ unit, value }: PathLock): string {
-  if (unit === 'blocks') return `block ${withCommas(value)}`;
+  if (unit === 'blocks') return `block ${groupDigits(value)}`;
   return new Date(1000 * value).toISOString().replace('T', ' ').replace('.000Z', ' UTC');
 }
 

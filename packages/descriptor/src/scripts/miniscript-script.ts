@@ -50,6 +50,7 @@ export function miniscriptScript(miniscript: Miniscript<number>, signatureSize: 
         hasPreimage: (algorithm, hash) => means.has({ type: 'preimage', algorithm, hash: bytesToHex(hash) }),
         isOpen: (lock) => means.has(lockAtom(lock)),
         signatureSize,
+        allowMalleable: means.allowMalleable,
       });
       if (!plan) return undefined;
       const locks = [plan.relativeLock, plan.absoluteLock].filter((lock) => lock !== undefined);

@@ -27,6 +27,7 @@ export interface Means {
   has(atom: Atom): boolean;
   /** Bytes of the right length for a key; only their length matters. */
   standIn(key: number): Uint8Array;
+  readonly allowMalleable: boolean;
 }
 
 export interface SatisfactionShape {
@@ -41,7 +42,7 @@ export interface InnerScript {
   print(printKey: (key: number) => string): string;
   encode(bytesOf: (key: number) => Uint8Array): Uint8Array;
   condition(): Condition;
-  /** The smallest satisfaction that nobody else could alter. */
+  /** The smallest satisfaction that nobody else could alter, unless the means allow that. */
   satisfy(means: Means): SatisfactionShape | undefined;
 }
 

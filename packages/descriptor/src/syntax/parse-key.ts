@@ -19,7 +19,7 @@ import { Scanner } from './scanner.ts';
 /** Where a key stands decides its forms: uncompressed only in legacy scripts, x-only and `musig()` only in taproot. */
 export type KeyContext = 'legacy' | 'segwit' | 'taproot' | 'musig';
 
-export const MAX_BRANCHES = 1000;
+const MAX_BRANCHES = 1000;
 
 /** Reads one key expression, and remembers how it marks hardened steps. */
 class KeyParser {
@@ -125,6 +125,7 @@ class KeyParser {
     while (scanner.take('/')) {
       const start = scanner.position;
       if (depth + steps.length >= MAX_DEPTH) scanner.fail(`a key at most ${MAX_DEPTH} steps deep`);
+      if (scanner.take('**')) scanner.fail('"<0;1>/*", which "**" stands for in a wallet policy', start);
       if (scanner.take('*')) return { steps, wildcard: this.#takeMark() ? 'hardened' : 'unhardened' };
       const isTuple = scanner.take('<');
       if (isTuple && steps.some((step) => step.length > 1)) scanner.fail('at most one <…> tuple in a key', start);

@@ -25,7 +25,7 @@ const SANE_MEANS: Readonly<Record<SanityProblem, string>> = {
   'repeated-key': 'has no repeated key',
   'raw-key-hash': 'has no bare key hash',
   'resource-limits': 'stays within the limits on script size, opcodes and stack',
-  'misleading-lock': 'has no older() with bits that nodes ignore, as those above 65535 blocks have',
+  'misleading-lock': 'has no older() with bits that nodes ignore, such as one over 65535 blocks',
 };
 
 /** Where the expression at the scanner's position ends: at the first comma or closing bracket that is not its own. */
@@ -60,14 +60,19 @@ function checkSane(miniscript: Miniscript<number>, { scanner, keys }: Miniscript
   try {
     miniscript.assertSane();
     for (let branch = 1; branch < branchCount; branch++) {
-      const print = (key: number): string => keys[key]!.branch(branch).print('canonical');
+      // By text, since deriving up to 1,000 branches of each key would be slow. An origin does not change the key.
+      const print = (key: number): string =>
+        keys[key]!.hoisted()
+          .branch(branch)
+          .print('canonical')
+          .replace(/\[.*?\]/g, '');
       miniscript.withKeys(miniscript.keys, { print, id: print }).assertSane();
     }
   } catch (error) {
     if (!isSatchelError(error, 'INSANE_MINISCRIPT')) throw error;
     const wanted = miniscript.isSane ? (['repeated-key'] as const) : miniscript.problems;
     scanner.fail(
-      `a sane miniscript, which ${wanted.map((problem) => SANE_MEANS[problem]).join(' and ')}`,
+      `a sane miniscript, which ${wanted.map((problem) => SANE_MEANS[problem]).join(' and ')} (allowInsane accepts it)`,
       error.position ?? start,
     );
   }

@@ -1,7 +1,6 @@
+import { MAX_TEXT_LENGTH } from '@satchel/miniscript';
 import { SatchelError } from '@satchel/primitives';
 import { CHECKSUM_LENGTH, descriptorChecksum } from './checksum.ts';
-
-export const MAX_DESCRIPTOR_LENGTH = 4_000_000;
 
 // The text may hold private keys, in any state of damage, so no message quotes it.
 function invalidDescriptor(position: number, expected: string): SatchelError {
@@ -17,8 +16,8 @@ export class Scanner {
   readonly #removed: { readonly start: number; readonly length: number }[] = [];
 
   constructor(pasted: string) {
-    if (pasted.length > MAX_DESCRIPTOR_LENGTH) {
-      throw invalidDescriptor(MAX_DESCRIPTOR_LENGTH, `at most ${MAX_DESCRIPTOR_LENGTH} characters`);
+    if (pasted.length > MAX_TEXT_LENGTH) {
+      throw invalidDescriptor(MAX_TEXT_LENGTH, `at most ${MAX_TEXT_LENGTH} characters`);
     }
     const text = pasted.replace(/\s+/g, (space: string, start: number) => {
       if (start > 0 && start + space.length < pasted.length && !/[\r\n]/.test(space)) return space;

@@ -9,6 +9,6 @@ export interface DescriptorErrors {
   HARDENED_DERIVATION: object;
   /** A `musig()` key can be watched, but not signed with. */
   MUSIG_UNSUPPORTED: object;
-  /** A descriptor has too many spending paths to list. Planning still works. */
+  /** A descriptor has spending paths too many or too long to list. Planning still works. */
   TOO_MANY_PATHS: { limit: number };
 }
