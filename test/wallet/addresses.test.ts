@@ -56,6 +56,22 @@ test('an output just beyond the lookahead is found with its spend, and stays spe
   expect(observe(await Wallet.load({ store }))).toEqual(observe(wallet));
 });
 
+test('an output that comes into reach only after its spend was fed in does not come back', async () => {
+  const wallet = await newWallet({ lookahead: 5 });
+  const payment = txOf(
+    ['x'],
+    [
+      [scriptOf(wallet, 8), 800],
+      [scriptOf(wallet, 0), 100],
+    ],
+  );
+  await wallet.applyUnconfirmed([payment]);
+  await wallet.applyUnconfirmed([txOf([`${payment.txid}:0`], [[STRANGER, 600]])]);
+  expect(wallet.transactions()).toHaveLength(1);
+  await wallet.revealAddressesTo(5);
+  expect([indexesOf(wallet.listUnspent()), wallet.transactions().length]).toEqual([[0], 2]);
+});
+
 test('a damaged script cache never yields an address, and payments to that address are seen', async () => {
   const { staged } = await newWallet();
   const damaged = new Map(staged.index.scripts.get('external')).set(1, [STRANGER]);

@@ -94,6 +94,27 @@ describe('broadcast', () => {
   });
 });
 
+test('closing waits for a broadcast in flight, and stores it', async () => {
+  const { wallet, store, funding } = await fundedWallet();
+  const send = txOf([`${funding.txid}:0`], [[STRANGER, 99_000]]);
+  const slow = { broadcast: () => new Promise((resolve) => setTimeout(resolve)) };
+  await Promise.all([wallet.broadcast(send, slow), wallet.close()]);
+  expect((await Wallet.load({ store })).getTx(send.txid).status).toBe('pending');
+});
+
+test('a draft frees its other coins once a block spends one of them otherwise', async () => {
+  const { wallet, chain, funding } = await fundedWallet();
+  chain.fund(scriptOf(wallet, 0), 5000n);
+  chain.mine();
+  await wallet.sync(chain);
+  await wallet.createTx({ drainTo: wallet.peekAddress(9).address, fee: 1000n });
+  const rival = txOf([`${funding.txid}:0`], [[STRANGER, 99_000]]);
+  await wallet.applyUnconfirmed([rival]);
+  expect(wallet.balance().spendable).toBe(0n);
+  await wallet.applyUpdate({ anchors: [{ txid: rival.txid, ...wallet.tip }] });
+  expect(wallet.balance().spendable).toBe(5000n);
+});
+
 describe('watch', () => {
   const minutes = (count) => vi.advanceTimersByTimeAsync(count * 60_000);
 
@@ -133,6 +154,36 @@ describe('watch', () => {
     await minutes(0);
     expect(vi.getTimerCount()).toBe(0);
   });
+
+  test('a subscription that is always refused causes no more syncs than polling', async () => {
+    const { wallet } = await fundedWallet();
+    vi.useFakeTimers();
+    const sync = vi.fn(() => []);
+    const watcher = wallet.watch({ ...sourceOf(sync), subscribe: () => Promise.reject(new Error('no')) });
+    await minutes(10);
+    expect(sync.mock.calls.length).toBeGreaterThan(12);
+    expect(sync.mock.calls.length).toBeLessThan(46);
+    await watcher.stop();
+  });
+
+  test.each([1, 2, 3, 4])(
+    'of a payment and its replacement in one second, only the replacement is sent again (%i)',
+    async (fee) => {
+      const { wallet, funding } = await fundedWallet();
+      vi.useFakeTimers();
+      const txs = [99_000, 99_000 - fee].map((amount) => txOf([`${funding.txid}:0`], [[STRANGER, amount]]));
+      const broadcast = vi.fn();
+      for (const tx of txs)
+        await wallet.broadcast(
+          tx,
+          sourceOf(() => []),
+        );
+      const watcher = wallet.watch({ ...sourceOf((request) => [{ evicted: request.pending() }]), broadcast });
+      await minutes(1);
+      expect(broadcast.mock.calls).toEqual([[txs[1]]]);
+      await watcher.stop();
+    },
+  );
 
   test('subscribes again when a subscription is lost', async () => {
     const { wallet } = await fundedWallet();

@@ -79,6 +79,26 @@ describe('one writer', () => {
   });
 });
 
+describe("an app's own store", () => {
+  test.each([
+    ['went back to a backup', 'read', async () => ({ changeSet: ChangeSet.empty(), revision: 1 }), 'STORE_REPLACED'],
+    ['reads nothing', 'read', async () => undefined, 'STORE_FAILED'],
+    ['gives no revision', 'append', async () => undefined, 'STORE_FAILED'],
+  ])('that %s gets a typed error, and no address is handed out', async (_, method, broken, code) => {
+    const { wallet, store } = await fundedWallet();
+    store[method] = broken;
+    expect((await rejectionOf(wallet.revealNextAddress())).code).toBe(code);
+    expect(wallet.lastRevealedIndex()).toBe(0);
+  });
+
+  test('that keeps structured clones is told what a changeset is', async () => {
+    const { store } = await fundedWallet();
+    const news = structuredClone(await store.read(0));
+    store.read = async () => news;
+    expect((await rejectionOf(Wallet.load({ store }))).message).toMatch(/ChangeSet\.parse/);
+  });
+});
+
 describe('two writers', () => {
   test('never hand out the same address, and leave no gap', async () => {
     const store = new MemoryStore();
@@ -101,10 +121,10 @@ describe('two writers', () => {
     const { wallet, store, chain } = await fundedWallet();
     const other = await Wallet.load({ store });
     chain.fund(scriptOf(wallet, 1), 5000n);
-    const [lost] = chain.mine();
-    const winners = chain.reorg(1);
-    for (const [at, block] of winners.entries()) await other.applyBlock(block, 112 + at);
-    await wallet.applyBlock(lost, 112);
+    store.failOnce();
+    await rejectionOf(wallet.applyBlock(chain.mine()[0], 112));
+    for (const [at, block] of chain.reorg(1).entries()) await other.applyBlock(block, 112 + at);
+    await wallet.revealNextAddress();
     await other.refresh();
     expect(observe(wallet)).toMatchObject({
       tip: chain.tip,
@@ -112,6 +132,33 @@ describe('two writers', () => {
     });
     expect(observe(other)).toEqual(observe(wallet));
     expect(observe(await Wallet.load({ store }))).toEqual(observe(wallet));
+  });
+
+  test.each([
+    ['before a block is applied', (_store, reveal) => reveal()],
+    [
+      'while the block is being written',
+      (store, reveal) => {
+        store.beforeAppend = () => {
+          store.beforeAppend = () => {};
+          return reveal();
+        };
+      },
+    ],
+  ])('a payment to an address that the other revealed %s is kept', async (_, arrange) => {
+    const { wallet, store, chain } = await fundedWallet();
+    const other = await Wallet.load({ store });
+    chain.fund(scriptOf(wallet, 150), 5000n);
+    await arrange(store, () => other.revealAddressesTo(150));
+    await wallet.applyBlock(chain.mine()[0], 112);
+    expect((await Wallet.load({ store })).balance().confirmed).toBe(105_000n);
+  });
+
+  test('can take turns at applying blocks', async () => {
+    const { wallet, store, chain } = await fundedWallet();
+    const writers = [wallet, await Wallet.load({ store })];
+    for (const [at, block] of chain.mine(3).entries()) await writers[at % 2].applyBlock(block, 112 + at);
+    expect(wallet.tip).toEqual(chain.tip);
   });
 
   test('endless contention ends in a typed error', async () => {

@@ -69,6 +69,46 @@ describe('the gap', () => {
     expect(wallet.balance().confirmed).toBe(3000n);
   });
 
+  test('a restore that was cut short and restarted finds what an unbroken one does', async () => {
+    const [store, chain] = [new MemoryStore(), new TestChain()];
+    const wallet = await newWallet({ store, lookahead: 20 });
+    for (const index of [30, 19]) {
+      chain.fund(scriptOf(wallet, index), 1000n);
+      chain.mine(3);
+    }
+    await rejectionOf(wallet.sync(spyOn(blockByBlock(chain), ({ scannedTo }) => expect(scannedTo).toBeLessThan(112))));
+    const restarted = await Wallet.load({ store });
+    await restarted.sync(blockByBlock(chain));
+    expect(restarted.balance().confirmed).toBe(2000n);
+  });
+
+  test('a larger stop gap searches the old blocks again, once, and reaches through the mempool too', async () => {
+    const { wallet, chain } = await fundedWallet();
+    chain.fund(scriptOf(wallet, 200), 1000n);
+    chain.mine();
+    await wallet.sync(chain);
+    await wallet.sync(chain, { stopGap: 200 });
+    for (const index of [600, 400]) chain.fund(scriptOf(wallet, index), 20_000n);
+    const source = spyOn(chain);
+    await wallet.sync(source, { stopGap: 200 });
+    expect([source.starts, wallet.balance().total]).toEqual([[113], 141_000n]);
+  });
+
+  test('a source that matched too few scripts, since another writer revealed far ahead, is run again', async () => {
+    const { wallet, chain, store } = await fundedWallet();
+    const other = await Wallet.load({ store });
+    chain.fund(scriptOf(wallet, 150), 1000n);
+    const [block] = chain.mine();
+    const filtering = sourceOf(async (request) => {
+      const isMatch = request.takeScripts('lookahead').some((script) => `${script}` === `${scriptOf(wallet, 150)}`);
+      await other.revealAddressesTo(150);
+      const tip = request.tip.insert({ height: 112, header: block.header });
+      return [{ tip, blocks: isMatch ? [{ block, height: 112 }] : [], scannedTo: 112 }];
+    });
+    await wallet.sync(filtering);
+    expect(wallet.balance().confirmed).toBe(101_000n);
+  });
+
   test('an old output that a reveal brings into reach makes the next sync look for its spend', async () => {
     const [wallet, chain] = [await newWallet({ lookahead: 5 }), new TestChain()];
     chain.fundMany([0, 40].map((index) => ({ to: scriptOf(wallet, index), amount: 1000n })));
@@ -152,6 +192,18 @@ test('a payment broadcast during a sync is not evicted by the mempool that the s
   });
   await wallet.sync(source);
   expect(wallet.getTx(send.txid).status).toBe('pending');
+});
+
+test('a replacement broadcast during a sync is not undone by the mempool that the source read before', async () => {
+  const { wallet, funding } = await fundedWallet();
+  const [original, replacement] = [99_000, 98_000].map((amount) => txOf([`${funding.txid}:0`], [[STRANGER, amount]]));
+  const source = sourceOf(async () => {
+    await wallet.broadcast(replacement, source);
+    return [{ mempool: [original] }];
+  });
+  await wallet.broadcast(original, source);
+  await wallet.sync(source);
+  expect(wallet.getTx(replacement.txid).status).toBe('pending');
 });
 
 test('progress never falls and ends at 1, and a callback that throws harms nothing', async () => {

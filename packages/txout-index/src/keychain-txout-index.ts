@@ -47,7 +47,6 @@ function* scriptsUpward(
  * The outcome does not depend on the order of scans and reveals. Scripts that it returns must not be changed.
  */
 export class KeychainTxOutIndex extends OutputIndex<OwnedOutput> {
-  readonly lookahead: number;
   /** @internal */
   protected readonly ledger: Ledger<Keychain, number, OwnedOutput>;
   readonly #watchlist: Watchlist;
@@ -56,10 +55,20 @@ export class KeychainTxOutIndex extends OutputIndex<OwnedOutput> {
     super();
     checkOptions('options', options, ['keychains', 'lookahead', 'changeSet', 'onOutput']);
     const { lookahead = DEFAULT_LOOKAHEAD, changeSet = IndexChangeSet.empty() } = options;
-    this.lookahead = checkInteger('lookahead', lookahead, 0, MAX_LOOKAHEAD);
+    checkInteger('lookahead', lookahead, 0, MAX_LOOKAHEAD);
     this.#watchlist = new Watchlist(createKeychains(options.keychains), lookahead, options.onOutput);
     this.ledger = this.#watchlist.ledger;
     this.#watchlist.load(changeSet);
+  }
+
+  get lookahead(): number {
+    return this.#watchlist.lookahead;
+  }
+
+  /** @internal The lookahead never shrinks. */
+  raiseLookahead(lookahead: number): IndexChangeSet {
+    this.#watchlist.lookahead = Math.max(this.lookahead, checkInteger('lookahead', lookahead, 0, MAX_LOOKAHEAD));
+    return this.#watchlist.settle();
   }
 
   /** The names of the keychains, in order. */

@@ -18,8 +18,8 @@ const NO_CHANGES: IndexChangeSet = /* @__PURE__ */ IndexChangeSet.empty();
 export class Watchlist {
   readonly ledger: Ledger<Keychain, number, OwnedOutput>;
   readonly keychains: ReadonlyMap<string, Keychain>;
+  lookahead: number;
   readonly #ordered: readonly Keychain[];
-  readonly #lookahead: number;
   readonly #onOutput: ((output: OwnedOutput) => void) | undefined;
   /** For a script that several keychains derive, the places other than its owner's. */
   readonly #overlaps = new Map<KeychainWatch, Place[]>();
@@ -29,7 +29,7 @@ export class Watchlist {
   constructor(keychains: ReadonlyMap<string, Keychain>, lookahead: number, onOutput?: (output: OwnedOutput) => void) {
     this.keychains = keychains;
     this.#ordered = [...keychains.values()];
-    this.#lookahead = lookahead;
+    this.lookahead = lookahead;
     this.#onOutput = onOutput;
     this.ledger = new Ledger((watch, txid, vout, amount) => {
       const { script, holder, index } = watch;
@@ -110,7 +110,7 @@ export class Watchlist {
   }
 
   #lags({ scripts, lastRevealed, lastRequested, limit }: Keychain): boolean {
-    const target = Math.max(lastRevealed + this.#lookahead, lastRequested);
+    const target = Math.max(lastRevealed + this.lookahead, lastRequested);
     return scripts.count <= limit && (scripts.count <= target || scripts.isNextOffered);
   }
 

@@ -1,8 +1,9 @@
 import type { CheckPoint } from '@satchel/chain';
-import { isSatchelError, SatchelError } from '@satchel/primitives';
+import { SatchelError } from '@satchel/primitives';
 import { type ChangeSet, isEmptyPart, mergeParts } from './changeset/changeset.ts';
 import type { WalletState } from './state.ts';
 import type { Store } from './store.ts';
+import { appendToStore, closeStore, readStore } from './store-calls.ts';
 import { TaskQueue } from './task-queue.ts';
 import { jittered, sleep } from './time.ts';
 
@@ -23,6 +24,7 @@ export class Committer {
   readonly #state: WalletState;
   readonly #onStored: () => void;
   readonly #queue = new TaskQueue();
+  readonly #holds = new Set<Promise<unknown>>();
   #revision: number;
   #storedTip: CheckPoint;
   #closing: Promise<void> | undefined;
@@ -37,16 +39,12 @@ export class Committer {
   }
 
   /**
-   * For facts, which hold whatever other writers do. `change` takes effect at once and must check before it
-   * changes anything. If the write fails, its changes stay staged and go out with the next one.
+   * For facts. `change` takes effect at once, must check before it changes anything, and must be safe to repeat:
+   * what concerns the wallet depends on what other writers stored, so it runs again whenever one was first.
+   * If the write fails, its changes stay staged and go out with the next one.
    */
-  record<Result>(change: () => Result): Promise<Result> {
-    return this.#enqueue(async () => {
-      const result = change();
-      this.#state.settle();
-      await this.#commit(() => ({ changes: {}, result }));
-      return result;
-    });
+  record(change: () => void): Promise<void> {
+    return this.#enqueue(() => this.#record(change));
   }
 
   /**
@@ -68,9 +66,19 @@ export class Committer {
     });
   }
 
-  /** Finishes what is queued, writes what is staged, and closes the store even if that fails. */
+  /** Lets work that began before `close` record its outcome: `close` waits for it. */
+  async holdingOpen<Result>(work: (record: (change: () => void) => Promise<void>) => Promise<Result>): Promise<Result> {
+    this.checkOpen();
+    const outcome = work((change) => this.#queue.run(() => this.#record(change)));
+    this.#holds.add(outcome);
+    return outcome.finally(() => this.#holds.delete(outcome));
+  }
+
+  /** Finishes what is under way, writes what is staged, and closes the store even if that fails. */
   close(): Promise<void> {
-    this.#closing ??= this.record(() => undefined).finally(() => this.store?.close());
+    this.#closing ??= Promise.allSettled(this.#holds)
+      .then(() => this.#queue.run(() => this.#commit(() => ({ changes: {}, result: undefined }))))
+      .finally(() => this.store && closeStore(this.store));
     return this.#closing;
   }
 
@@ -81,6 +89,12 @@ export class Committer {
   async #enqueue<Result>(task: () => Promise<Result>): Promise<Result> {
     this.checkOpen();
     return this.#queue.run(task);
+  }
+
+  async #record(change: () => void): Promise<void> {
+    // A store that cannot be read must not cost the fact. The write reports the failure.
+    await this.#catchUp().catch(() => undefined);
+    return this.#commit(() => ({ changes: {}, result: change() }));
   }
 
   async #commit<Result>(plan: () => Claim<Result>): Promise<Result> {
@@ -110,12 +124,9 @@ export class Committer {
       return true;
     }
     if (!state.hasStaged && isEmptyPart(changes)) return true;
-    try {
-      this.#revision = await this.store.append(mergeParts([state.staged, changes]), this.#revision);
-    } catch (error) {
-      if (isConflict(error)) return false;
-      throw storeFailure(error);
-    }
+    const revision = await appendToStore(this.store, mergeParts([state.staged, changes]), this.#revision);
+    if (revision === undefined) return false;
+    this.#revision = revision;
     state.clearStaged();
     this.#storedTip = state.chain.tip;
     return true;
@@ -127,29 +138,5 @@ export class Committer {
     if (revision === this.#revision) return;
     this.#storedTip = this.#state.catchUp(changeSet, this.#storedTip);
     this.#revision = revision;
-  }
-}
-
-/** By code alone, so that an app's own store need not use our error class. */
-export function isConflict(error: unknown): boolean {
-  return typeof error === 'object' && error !== null && 'code' in error && error.code === 'STORE_CONFLICT';
-}
-
-export function storeFailure(error: unknown): SatchelError {
-  if (isSatchelError(error)) return error;
-  return new SatchelError(
-    'STORE_FAILED',
-    `The store failed: ${error instanceof Error ? error.message : String(error)}`,
-    {
-      cause: error,
-    },
-  );
-}
-
-export async function readStore(store: Store, revision: number): ReturnType<Store['read']> {
-  try {
-    return await store.read(revision);
-  } catch (error) {
-    throw storeFailure(error);
   }
 }

@@ -11,9 +11,9 @@ import {
 } from '@satchel/primitives';
 import { ChangeSet, mergeParts } from './changeset/changeset.ts';
 import type { KeychainDescriptor } from './changeset/entries.ts';
-import { isConflict, readStore, storeFailure } from './committer.ts';
 import { WalletState } from './state.ts';
 import type { Store } from './store.ts';
+import { appendToStore, checkStore, readStore } from './store-calls.ts';
 
 const DEFAULT_LOOKAHEAD = 100;
 const MAX_LOOKAHEAD = 1_000_000;
@@ -87,11 +87,6 @@ function publicKeychains(options: DescriptorOptions, network: Network): Keychain
   });
 }
 
-export function checkStore(store: Store | undefined): Store {
-  if ([store?.read, store?.append, store?.close].every((method) => typeof method === 'function')) return store!;
-  throw invalidArgument('store', 'a Store, with read, append and close', store);
-}
-
 function notWhole(reason: string): SatchelError {
   return new SatchelError('INVALID_CHANGESET', `This changeset does not hold a whole wallet: ${reason}.`);
 }
@@ -119,10 +114,10 @@ function restore(stored: ChangeSet, expected: Omit<LoadOptions, 'store'>): Walle
     const message = `In the stored wallet, keychain ${quote(given.keychain)} ${problem}; the descriptor given is ${given.descriptor}.`;
     throw new SatchelError('DESCRIPTOR_MISMATCH', message);
   }
-  const storedLookahead = stored.lookahead ?? DEFAULT_LOOKAHEAD;
-  const lookahead = Math.max(storedLookahead, checkInteger('lookahead', expected.lookahead ?? 0, 0, MAX_LOOKAHEAD));
-  const state = new WalletState({ ...stored, network, descriptors, lookahead });
-  if (lookahead > storedLookahead) state.stage({ lookahead });
+  const lookahead = checkInteger('lookahead', expected.lookahead ?? 0, 0, MAX_LOOKAHEAD);
+  const state = new WalletState({ ...stored, network, descriptors, lookahead: stored.lookahead ?? DEFAULT_LOOKAHEAD });
+  state.raiseLookahead(lookahead);
+  state.settle();
   return state;
 }
 
@@ -132,13 +127,10 @@ function walletExists(): SatchelError {
 
 /** Writes a whole wallet into a store that must be empty. */
 async function fill(store: Store, state: WalletState, whole: ChangeSet): Promise<Opened> {
-  try {
-    const revision = await checkStore(store).append(mergeParts([whole, state.staged]), 0);
-    state.clearStaged();
-    return { state, revision };
-  } catch (error) {
-    throw isConflict(error) ? walletExists() : storeFailure(error);
-  }
+  const revision = await appendToStore(checkStore(store), mergeParts([whole, state.staged]), 0);
+  if (revision === undefined) throw walletExists();
+  state.clearStaged();
+  return { state, revision };
 }
 
 export async function createWallet(options: CreateOptions): Promise<Opened> {

@@ -21,8 +21,15 @@ export class ScanProgress {
     return this.#entry.scannedTo + 1;
   }
 
-  advanceTo(height: number): void {
-    this.#set(Math.max(this.#entry.scannedTo, height), this.#entry.recheckFrom);
+  /** In a sync, the blocks passed stay unfinished until `finishSync`. */
+  advanceTo(scannedTo: number, isInSync: boolean): void {
+    if (scannedTo < this.startHeight) return;
+    const { unfinishedFrom = Infinity } = this.#entry;
+    this.#set({ scannedTo, ...(isInSync && { unfinishedFrom: Math.min(unfinishedFrom, this.startHeight) }) });
+  }
+
+  finishSync(): void {
+    this.#set({ unfinishedFrom: undefined });
   }
 
   /** After a reorg only the blocks up to the highest surviving checkpoint are known to be the ones searched. */
@@ -34,21 +41,21 @@ export class ScanProgress {
     }
     if (lowest === Infinity) return;
     const survivor = Math.max(before.floorAt(lowest - 1)?.height ?? 0, this.#floor);
-    this.#set(Math.min(this.#entry.scannedTo, survivor), this.#entry.recheckFrom);
+    this.#set({ scannedTo: Math.min(this.#entry.scannedTo, survivor) });
   }
 
   /** Asks for a second look at the blocks searched from `height` on. Returns whether there are any. */
-  recheckFrom(height: number): boolean {
-    const { scannedTo, recheckFrom = Infinity } = this.#entry;
-    const from = Math.max(height, 1);
-    if (from <= scannedTo) this.#set(scannedTo, Math.min(recheckFrom, from));
-    return from <= scannedTo;
+  recheckFrom(height: number | undefined): boolean {
+    const from = Math.max(height ?? Infinity, 1);
+    if (from > this.#entry.scannedTo) return false;
+    this.#set({ recheckFrom: Math.min(this.#entry.recheckFrom ?? Infinity, from) });
+    return true;
   }
 
   /** Starts the second look, if one is due. */
   rewind(): void {
-    const { scannedTo, recheckFrom } = this.#entry;
-    if (recheckFrom !== undefined) this.#set(Math.min(scannedTo, recheckFrom - 1), undefined);
+    const { scannedTo, recheckFrom = Infinity } = this.#entry;
+    this.#set({ scannedTo: Math.min(scannedTo, recheckFrom - 1), recheckFrom: undefined });
   }
 
   /**
@@ -68,9 +75,10 @@ export class ScanProgress {
     return change;
   }
 
-  #set(scannedTo: number, recheckFrom: number | undefined): void {
-    if (scannedTo === this.#entry.scannedTo && recheckFrom === this.#entry.recheckFrom) return;
-    this.#entry = { counter: this.#entry.counter + 1, scannedTo, ...(recheckFrom !== undefined && { recheckFrom }) };
+  #set(change: Partial<ScanEntry>): void {
+    const held = this.#entry;
+    if (Object.entries(change).every(([field, value]) => held[field as keyof ScanEntry] === value)) return;
+    this.#entry = { ...held, ...change, counter: held.counter + 1 };
     this.#isUnsaved = true;
   }
 }

@@ -132,6 +132,13 @@ export class WalletState {
     this.stage({ index: this.index.watchTo(keychain, index) });
   }
 
+  /** Watches further from now on, and has the blocks searched again that were searched with less. */
+  raiseLookahead(lookahead: number): void {
+    if (lookahead <= this.index.lookahead) return;
+    this.stage({ lookahead, index: this.index.raiseLookahead(lookahead) });
+    this.scan.recheckFrom(this.birthday);
+  }
+
   /** Reveals up to an index whose revealing is stored already, and mends the cached scripts on the way if they are wrong. */
   confirmRevealed(keychain: string, index: number): void {
     const changes = this.index.revealTo(keychain, index);
@@ -141,6 +148,7 @@ export class WalletState {
   /** Takes in changes that are stored already, or that the caller stages. They must not touch the chain. */
   apply(changes: Partial<ChangeSet>): void {
     if (changes.index) this.stage({ index: this.index.applyChangeSet(changes.index) });
+    if (changes.lookahead !== undefined) this.stage({ index: this.index.raiseLookahead(changes.lookahead) });
     if (changes.graph) this.#applyGraph(changes.graph);
     this.records.apply(changes);
   }

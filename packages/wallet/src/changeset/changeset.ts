@@ -1,6 +1,7 @@
 import { ChainChangeSet } from '@satchel/chain';
 import {
   type Counted,
+  checkArray,
   invalidArgument,
   laterOf,
   type Merge,
@@ -8,6 +9,7 @@ import {
   type Network,
   type Outpoint,
   SatchelError,
+  Transaction,
 } from '@satchel/primitives';
 import { GraphChangeSet } from '@satchel/tx-graph';
 import { IndexChangeSet } from '@satchel/txout-index';
@@ -56,7 +58,9 @@ export const laterLabel: (a: LabelEntry, b: LabelEntry) => LabelEntry = /* @__PU
 );
 
 export function laterScan(a: ScanEntry, b: ScanEntry): ScanEntry {
-  const caution = b.scannedTo - a.scannedTo || (b.recheckFrom ?? Infinity) - (a.recheckFrom ?? Infinity) || 0;
+  const lower = (field: 'scannedTo' | 'recheckFrom' | 'unfinishedFrom'): number =>
+    (b[field] ?? 2 ** 32) - (a[field] ?? 2 ** 32);
+  const caution = lower('scannedTo') || lower('recheckFrom') || lower('unfinishedFrom');
   return (a.counter - b.counter || caution) >= 0 ? a : b;
 }
 
@@ -80,7 +84,12 @@ function sameDescriptors(
 
 export function checkChangeSet(value: ChangeSet): ChangeSet {
   const maps = [value?.chain?.blocks, value?.graph?.txs, value?.index?.lastRevealed, value?.locks];
-  if (maps.every((map) => typeof map?.size === 'number')) return value;
+  // A structured clone keeps the maps, but not the transactions in them.
+  const isWhole = (): boolean => {
+    const [tx] = value.graph.txs.values();
+    return tx === undefined || tx instanceof Transaction;
+  };
+  if (maps.every((map) => typeof map?.size === 'number') && isWhole()) return value;
   throw invalidArgument('changeSet', 'a ChangeSet (ChangeSet.parse reads one from text)', value);
 }
 
@@ -121,7 +130,7 @@ export const ChangeSet: ChangeSetOperations = {
   empty: () => mergeParts([]),
   isEmpty: (changeSet) => isEmptyPart(checkChangeSet(changeSet)),
   merge: (a, b) => ChangeSet.mergeAll([a, b]),
-  mergeAll: (parts) => mergeParts(parts.map(checkChangeSet)),
+  mergeAll: (parts) => mergeParts(checkArray('parts', parts).map(checkChangeSet)),
   stringify: (changeSet) => JSON.stringify(changeSetToJson(checkChangeSet(changeSet))),
   parse: (text) => changeSetFromText(text),
 };

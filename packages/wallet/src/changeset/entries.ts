@@ -34,4 +34,6 @@ export interface ScanEntry extends Counted {
   readonly scannedTo: number;
   /** Blocks from here on were searched before the wallet began to watch further scripts, and need a second look. */
   readonly recheckFrom?: number;
+  /** Where the sync began that is under way, or was cut short. What it finds later may call for a second look from here. */
+  readonly unfinishedFrom?: number;
 }

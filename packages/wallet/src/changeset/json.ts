@@ -78,7 +78,12 @@ export function changeSetToJson(changeSet: ChangeSet): ChangeSetJson {
     })),
     broadcasts: toRows(changeSet.broadcasts, (txid, { counter, active }) => ({ txid, counter, active })),
     labels: toRows(changeSet.labels, (ref, { counter, label }) => ({ ref, counter, label })),
-    scan: scan && { counter: scan.counter, scannedTo: scan.scannedTo, recheckFrom: scan.recheckFrom },
+    scan: scan && {
+      counter: scan.counter,
+      scannedTo: scan.scannedTo,
+      recheckFrom: scan.recheckFrom,
+      unfinishedFrom: scan.unfinishedFrom,
+    },
   };
 }
 

@@ -71,6 +71,13 @@ export function createChangeSetSchema(): z.ZodMiniType<ChangeSetJson> {
     }),
     broadcasts: rows({ txid: hash, counter, active: z.boolean() }),
     labels: rows({ ref: z.string(), counter, label: z.nullable(z.string()) }),
-    scan: z.optional(z.strictObject({ counter, scannedTo: height, recheckFrom: z.optional(height) })),
+    scan: z.optional(
+      z.strictObject({
+        counter,
+        scannedTo: height,
+        recheckFrom: z.optional(height),
+        unfinishedFrom: z.optional(height),
+      }),
+    ),
   });
 }

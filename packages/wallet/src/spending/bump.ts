@@ -15,7 +15,7 @@ import {
 import type { TxNode } from '@satchel/tx-graph';
 import type { OwnedOutput } from '@satchel/txout-index';
 import type { WalletState } from '../state.ts';
-import { draftTxidOf } from '../sync/apply-update.ts';
+import { draftTxidOf } from '../sync/close-drafts.ts';
 import { defaultChangeKeychain, type OwnScript } from './change.ts';
 import { checkBuildOptions, conflictingOptions } from './check-options.ts';
 import { findSent, txConfirmed, txNotFound } from './drafts.ts';

@@ -4,7 +4,7 @@ import { revealing } from '../addresses.ts';
 import type { DraftEntry } from '../changeset/entries.ts';
 import type { Claim } from '../committer.ts';
 import type { WalletState } from '../state.ts';
-import { draftTxidOf } from '../sync/apply-update.ts';
+import { draftTxidOf } from '../sync/close-drafts.ts';
 import { unixNow } from '../time.ts';
 import { build, type TxPreview } from './build.ts';
 import type { Job } from './job.ts';

@@ -4,18 +4,16 @@ import { type Anchor, mergeAnchors, preferredTxOut, type TxNode } from '@satchel
 import type { WalletState } from '../state.ts';
 import type { Update } from './chain-source.ts';
 import { type CheckedUpdate, checkBlock, checkUpdate } from './check-update.ts';
+import { closeDrafts } from './close-drafts.ts';
 import { overruleEvictions, recordMempoolAt, recordMempoolNow } from './mempool.ts';
-import { addGraphFacts, isRelevant, keepRelevant } from './relevance.ts';
+import { addGraphFacts, isRelevant, keepRelevant, type Origin } from './relevance.ts';
 
 type BlockAt = CheckedUpdate['blocks'][number];
 
-/**
- * Applies an update whole: whatever can fail comes before the first change.
- * Returns the first height that was still to be searched, after any reorg in the update.
- */
-export function applyUpdate(state: WalletState, given: Update): number {
+/** Applies an update whole: whatever can fail comes before the first change. */
+export function applyUpdate(state: WalletState, given: Update, origin: Origin = 'feed'): void {
   const update = checkUpdate(given);
-  const blocks = blocksToKeep(state, update);
+  const blocks = blocksToKeep(state, update, origin);
   const tip = tipWith(state, update.tip, blocks);
   if (update.scannedTo !== undefined) {
     checkInteger('scannedTo', update.scannedTo, 0, Math.max(tip?.height ?? 0, state.chain.tip.height));
@@ -23,8 +21,8 @@ export function applyUpdate(state: WalletState, given: Update): number {
   if (tip || update.disconnect) state.changeChain((chain) => chain.disconnectAndUpdate(update.disconnect, tip));
 
   addFacts(state, update);
-  const inBlocks = blocks.flatMap(({ block, height }) => keepFromBlock(state, block, height));
-  const seen = keepRelevant(state, update.mempool);
+  const inBlocks = blocks.flatMap(({ block, height }) => keepFromBlock(state, { block, height }, origin));
+  const seen = keepRelevant(state, update.mempool, origin);
   state.settle();
   const nodesOf = (txids: readonly string[]): TxNode[] => txids.flatMap((txid) => state.graph.node(txid) ?? []);
   const [seenNodes, evictedNodes] = [nodesOf(seen.map((tx) => tx.txid)), nodesOf(update.evicted)];
@@ -33,24 +31,22 @@ export function applyUpdate(state: WalletState, given: Update): number {
 
   const anchored = nodesOf(update.anchors.map(({ txid }) => txid)).flatMap((node) => node.tx ?? []);
   noteMined(state, [...inBlocks, ...anchored]);
-  closeSentDrafts(state, seen);
-  const { startHeight } = state.scan;
-  if (update.scannedTo !== undefined) state.scan.advanceTo(update.scannedTo);
-  return startHeight;
+  closeDrafts(state, seen);
+  if (update.scannedTo !== undefined) state.scan.advanceTo(update.scannedTo, origin === 'sync');
 }
 
 /** Takes the next block of a feed. Unlike an update, it always leaves the block's header in the chain. */
 export function applyBlock(state: WalletState, block: Block, height: number): void {
   const { header } = checkBlock(block);
   state.changeChain((chain) => chain.applyHeader(header, height));
-  noteMined(state, keepFromBlock(state, block, height));
-  if (state.scan.startHeight === height) state.scan.advanceTo(height);
+  noteMined(state, keepFromBlock(state, { block, height }, 'feed'));
+  if (state.scan.startHeight === height) state.scan.advanceTo(height, false);
 }
 
 /** Blocks before the first that concerns us change nothing, so their headers need no place in the chain. */
-function blocksToKeep(state: WalletState, { blocks, txs }: CheckedUpdate): readonly BlockAt[] {
+function blocksToKeep(state: WalletState, { blocks, txs }: CheckedUpdate, origin: Origin): readonly BlockAt[] {
   if (txs.length > 0) return blocks;
-  const first = blocks.findIndex(({ block }) => block.transactions.some((tx) => isRelevant(state, tx)));
+  const first = blocks.findIndex(({ block }) => block.transactions.some((tx) => isRelevant(state, tx, origin)));
   return first < 0 ? [] : blocks.slice(first);
 }
 
@@ -97,8 +93,8 @@ function addFacts(state: WalletState, update: CheckedUpdate): void {
   });
 }
 
-function keepFromBlock(state: WalletState, block: Block, height: number): Transaction[] {
-  const kept = keepRelevant(state, block.transactions);
+function keepFromBlock(state: WalletState, { block, height }: BlockAt, origin: Origin): Transaction[] {
+  const kept = keepRelevant(state, block.transactions, origin);
   const anchors = [{ height, hash: block.hash, time: block.header.time }];
   addGraphFacts(state, { anchors: new Map(kept.map((tx) => [tx.txid, anchors])) });
   return kept;
@@ -106,27 +102,5 @@ function keepFromBlock(state: WalletState, block: Block, height: number): Transa
 
 function noteMined(state: WalletState, txs: readonly Transaction[]): void {
   overruleEvictions(state, txs);
-  closeSentDrafts(state, txs);
-}
-
-/** The txid of the draft that a transaction came from: signing a legacy or wrapped input changes the txid. */
-export function draftTxidOf(tx: Transaction): string {
-  const { version, inputs, outputs, lockTime } = tx;
-  if (inputs.every(({ scriptSig }) => scriptSig.length === 0)) return tx.txid;
-  return Transaction.create({
-    version,
-    inputs: inputs.map(({ outpoint, sequence }) => ({ outpoint, sequence })),
-    outputs,
-    lockTime,
-  }).txid;
-}
-
-/** A draft that reached the network, by whatever way, reserves nothing any more: its transaction speaks for it. */
-function closeSentDrafts(state: WalletState, txs: readonly Transaction[]): void {
-  const { drafts } = state.records;
-  if (state.records.openDrafts().size === 0) return;
-  const sent = txs.map(draftTxidOf).filter((txid) => drafts.get(txid)?.state === 'open');
-  const changes = { drafts: drafts.overwriting(sent.map((txid) => [txid, { ...drafts.get(txid)!, state: 'sent' }])) };
-  state.apply(changes);
-  state.stage(changes);
+  closeDrafts(state, txs);
 }

@@ -27,19 +27,19 @@ export async function broadcast(
   tx: Transaction,
   source: ChainSource,
 ): Promise<string> {
-  committer.checkOpen();
   const { txid } = checkTransaction('tx', tx);
-  await relay(tx, checkSource(source, 'broadcast'));
-  // The payment is out. Rejecting now would invite the caller to pay again, so a failed write is only reported:
-  // the changes stay staged, and the next sync would find the transaction anyway.
-  await committer
-    .record(() => {
-      applyUpdate(state, { mempool: [tx] });
-      state.seenOutsideSync?.add(txid);
-      if (state.graph.node(txid)?.tx) setRebroadcast(state, txid, true);
-    })
-    .catch((error: unknown) => events.emit('error', error));
-  return txid;
+  const countAsPending = (): void => {
+    applyUpdate(state, { mempool: [tx] });
+    state.seenOutsideSync?.add(txid);
+    if (state.graph.node(txid)?.tx) setRebroadcast(state, txid, true);
+  };
+  return committer.holdingOpen(async (record) => {
+    await relay(tx, checkSource(source, 'broadcast'));
+    // The payment is out. Rejecting now would invite the caller to pay again, so a failed write is only reported:
+    // the changes stay staged, and the next sync would find the transaction anyway.
+    await record(countAsPending).catch((error: unknown) => events.emit('error', error));
+    return txid;
+  });
 }
 
 /** Stops rebroadcasting an unconfirmed transaction and treats it as dropped, until a source reports it again. */

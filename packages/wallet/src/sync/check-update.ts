@@ -18,6 +18,9 @@ import {
 import { checkAnchor } from '@satchel/tx-graph';
 import type { Update } from './chain-source.ts';
 
+/** Far enough from the largest safe integer that a later sighting can always be recorded. */
+const MAX_TIME = 2 ** 48;
+
 type Lists = 'blocks' | 'txs' | 'txOuts' | 'anchors' | 'mempool' | 'evicted';
 
 /** An update with its txids in lower case and none of its lists missing. */
@@ -65,7 +68,7 @@ export function checkUpdate(update: Update): CheckedUpdate {
   return {
     disconnect: disconnect === undefined ? undefined : checkAnchor(disconnect),
     tip: tip === undefined ? undefined : checkCheckPoint('tip', tip),
-    seenAt: seenAt === undefined ? undefined : checkInteger('seenAt', seenAt),
+    seenAt: seenAt === undefined ? undefined : checkInteger('seenAt', seenAt, 0, MAX_TIME),
     scannedTo: scannedTo === undefined ? undefined : checkInteger('scannedTo', scannedTo),
     blocks: checkArray('blocks', blocks).map((entry) => ({
       block: checkBlock(entry?.block),

@@ -40,7 +40,8 @@ export function recordMempoolNow(state: WalletState, seen: readonly TxNode[], ev
 
   evict(gone);
   const seenFirst = news.filter((node) => node.sightings.lastSeen === undefined);
-  addSightings(state, seenFirst, () => ({ firstSeen: now, lastSeen: now }));
+  const latest = Math.max(now, graph.latestSighting + 1);
+  addSightings(state, seenFirst, (node) => ({ firstSeen: now, lastSeen: node.rivals().length > 0 ? latest : now }));
   const overruled = seen.filter((node) => isLost(node) && canPrevail(state, node, present));
   addSightings(state, overruled, () => ({ lastSeen: Math.max(now, graph.latestSighting + 1) }));
 

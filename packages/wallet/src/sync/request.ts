@@ -14,11 +14,6 @@ export interface RequestSettings {
   readonly reportProgress: SyncRequest['reportProgress'];
 }
 
-/** The last index within the stop gap, which counts from beyond the last revealed one. */
-export function gapEnd(state: WalletState, keychain: string, stopGap: number): number {
-  return (state.index.lastRevealed(keychain) ?? -1) + stopGap;
-}
-
 /** The live answers that one run of a source gets from a wallet. */
 export class WalletRequest implements SyncRequest {
   readonly network: Network;
@@ -48,7 +43,8 @@ export class WalletRequest implements SyncRequest {
     const { index } = this.#state;
     const scripts: Uint8Array[] = [];
     for (const keychain of index.keychains) {
-      const reach = window === 'gap' ? gapEnd(this.#state, keychain, this.#settings.stopGap) : Infinity;
+      // The gap counts from beyond the last revealed index.
+      const reach = window === 'gap' ? (index.lastRevealed(keychain) ?? -1) + this.#settings.stopGap : Infinity;
       const last = Math.min(reach, index.lastWatched(keychain) ?? -1);
       let next = this.#taken.get(keychain) ?? 0;
       for (; next <= last; next++) for (const script of index.scriptsAt(keychain, next)) scripts.push(script.slice());

@@ -4,11 +4,11 @@ import type { EventHub } from '../events.ts';
 import type { WalletState } from '../state.ts';
 import { TaskQueue } from '../task-queue.ts';
 import { abortedError, untilAborted, withLinkedSignal } from '../time.ts';
-import { applyUpdate } from './apply-update.ts';
 import type { ChainSource, Update } from './chain-source.ts';
 import { ProgressMeter, type SyncProgress } from './progress.ts';
-import { gapEnd, type RequestSettings, WalletRequest } from './request.ts';
+import { type RequestSettings, WalletRequest } from './request.ts';
 import { sourceFailure } from './source-failure.ts';
+import { SyncPass } from './sync-pass.ts';
 
 const DEFAULT_STOP_GAP = 20;
 const MAX_STOP_GAP = 1_000_000;
@@ -39,7 +39,7 @@ export function checkSyncOptions(options: SyncOptions): { stopGap: number; fetch
   const { stopGap = DEFAULT_STOP_GAP, rescanFrom = 0, fetchPrevouts = false, signal, onProgress } = options;
   checkInteger('rescanFrom', rescanFrom);
   if (typeof fetchPrevouts !== 'boolean') throw invalidArgument('fetchPrevouts', 'true or false', fetchPrevouts);
-  if (signal !== undefined && typeof signal?.aborted !== 'boolean')
+  if (signal !== undefined && typeof signal?.addEventListener !== 'function')
     throw invalidArgument('signal', 'an AbortSignal', signal);
   if (onProgress !== undefined && typeof onProgress !== 'function')
     throw invalidArgument('onProgress', 'a function', onProgress);
@@ -79,7 +79,10 @@ export class Syncer {
     if (settings.signal.aborted) throw abortedError(settings.signal);
     const state = this.#state;
     await this.#committer.refresh();
-    if (rescanFrom !== undefined) await this.#committer.record(() => state.scan.recheckFrom(rescanFrom));
+    await this.#committer.record(() => {
+      state.raiseLookahead(settings.stopGap);
+      state.scan.recheckFrom(rescanFrom);
+    });
     for (let reconnects = 0, isDue = true; isDue; ) {
       try {
         isDue = await this.#pass(source, settings);
@@ -94,52 +97,22 @@ export class Syncer {
   /** One run of the source, to its end. Resolves to whether another is due. */
   async #pass(source: ChainSource, settings: RequestSettings): Promise<boolean> {
     const state = this.#state;
-    const { signal, stopGap } = settings;
-    const seenOutside = new Set<string>();
-    state.seenOutsideSync = seenOutside;
-    await this.#committer.record(() => {
-      state.scan.rewind();
-      this.#watchGap(stopGap);
-    });
-    let firstSearched = state.scan.startHeight;
-    let isAnotherDue = false;
-
-    const apply = (update: Update): void => {
-      const watchedBefore = this.#watchedCount();
-      // The source may have read its mempool before a transaction of ours reached it.
-      const evicted = update?.evicted?.filter?.((txid) => !seenOutside.has(txid));
-      state.seenOutsideSync = undefined;
-      try {
-        firstSearched = Math.min(firstSearched, applyUpdate(state, evicted ? { ...update, evicted } : update));
-      } finally {
-        state.seenOutsideSync = seenOutside;
-      }
-      this.#watchGap(stopGap);
-      // Blocks already passed in this run may pay the scripts that have just come into reach.
-      if (this.#watchedCount() > watchedBefore && state.scan.recheckFrom(firstSearched)) isAnotherDue = true;
-    };
-
+    const pass = new SyncPass(state);
+    await this.#committer.record(() => pass.begin());
     const updates = readUpdates(source, new WalletRequest(state, settings));
     try {
       for (;;) {
-        const next = await untilAborted(updates.next(), signal);
-        if (next.done) return isAnotherDue;
-        await this.#committer.record(() => apply(next.value));
+        const next = await untilAborted(updates.next(), settings.signal);
+        if (next.done) break;
+        await this.#committer.record(() => pass.apply(next.value));
+        pass.noteStored();
       }
     } finally {
       // Not awaited: a source that is stuck must not hold up an abort.
       updates.return(undefined).catch(() => undefined);
     }
-  }
-
-  #watchGap(stopGap: number): void {
-    for (const keychain of this.#state.index.keychains)
-      this.#state.watchTo(keychain, gapEnd(this.#state, keychain, stopGap));
-  }
-
-  #watchedCount(): number {
-    const { index } = this.#state;
-    return index.keychains.reduce((sum, keychain) => sum + (index.lastWatched(keychain) ?? -1), 0);
+    if (!pass.isAnotherDue) await this.#committer.record(() => state.scan.finishSync());
+    return pass.isAnotherDue;
   }
 }
 

@@ -45,6 +45,7 @@ export class Watch implements Watcher {
   /** Aborts to cut the pause before the next sync short. */
   #alarm = new AbortController();
   #subscription: { readonly scriptCount: number; readonly controller: AbortController } | undefined;
+  #losses = 0;
   #markReady: () => void = () => undefined;
 
   constructor(core: WalletCore, source: ChainSource, options: WatchOptions) {
@@ -114,11 +115,15 @@ export class Watch implements Watcher {
     const lasting = this.#source.subscribe(scripts, () => this.#alarm.abort(), subscription.controller.signal);
     this.#subscription = subscription;
     previous?.controller.abort();
+    const since = Date.now();
     lasting
       .catch((error: unknown) => this.#report(sourceFailure(error), subscription.controller.signal))
       .then(async () => {
-        // The pause keeps a server that drops every subscription from being asked in a tight loop.
-        await sleep(jittered(1000 * Math.min(FIRST_RETRY_SECONDS, this.#pollInterval)), subscription.controller.signal);
+        if (this.#subscription !== subscription) return;
+        // One that is lost at once, again and again, must not cause more syncs than polling would.
+        this.#losses = Date.now() - since > 1000 * this.#pollInterval ? 0 : this.#losses + 1;
+        const seconds = Math.min(FIRST_RETRY_SECONDS * 2 ** (this.#losses - 1), this.#pollInterval);
+        await sleep(jittered(1000 * seconds), subscription.controller.signal);
         if (this.#subscription !== subscription) return;
         this.#subscription = undefined;
         this.#alarm.abort();
