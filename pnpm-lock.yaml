@@ -116,6 +116,18 @@ importers:
         specifier: ^12.6.2
         version: 12.11.1
 
+  packages/light-client:
+    dependencies:
+      '@satchel/chain':
+        specifier: workspace:*
+        version: link:../chain
+      '@satchel/primitives':
+        specifier: workspace:*
+        version: link:../primitives
+      '@satchel/wallet':
+        specifier: workspace:*
+        version: link:../wallet
+
   packages/miniscript:
     dependencies:
       '@satchel/primitives':
