@@ -23,7 +23,7 @@ export async function expectFixtureWallet(store) {
   expect(wallet.getTx(PAYMENT)).toMatchObject({ status: 'pending', sent: 100_000n, fee: 282n });
   const { drafts, broadcasts, lookahead, scan } = wallet.toChangeSet();
   expect([drafts.get(PAYMENT).state, broadcasts.get(PAYMENT).active]).toEqual(['sent', true]);
-  expect([lookahead, scan.scannedTo]).toEqual([2, 111]);
+  expect([lookahead, scan]).toEqual([2, { counter: 2, scannedTo: 111, recheckFrom: 110, unfinishedFrom: 105 }]);
   expect((await wallet.revealNextAddress()).address).toBe('bcrt1qyxsyg5des6ltpnekn37xe3wymzzhdjv8wnyjy0');
   expect((await store.read(0)).changeSet.index.lastRevealed.get('external')).toBe(2);
   await wallet.close();

@@ -37,7 +37,7 @@ function createVersion1({ integer, bytes, suffix, isRemote }: Dialect): string {
     ),
     table('broadcasts', ['txid'], `txid ${text}, counter ${number}, active ${number}`),
     table('labels', ['ref'], `ref ${text}, counter ${number}, label TEXT`),
-    table('scan', [], `counter ${number}, scanned_to ${number}, recheck_from ${integer}`),
+    table('scan', [], `counter ${number}, scanned_to ${number}, recheck_from ${integer}, unfinished_from ${integer}`),
     isRemote
       ? `CREATE TABLE satchel_writes (wallet ${text}, revision ${number}, token ${text}, PRIMARY KEY (wallet, revision));`
       : '',

@@ -102,13 +102,19 @@ function historyTables(): Table[] {
           ...(lastEvicted !== null && { lastEvicted }),
         }),
     }),
-    table<[number, number, number | null]>({
+    table<[number, number, number | null, number | null]>({
       name: 'satchel_scan',
-      columns: [integer('counter'), integer('scanned_to'), integer('recheck_from')],
+      columns: [integer('counter'), integer('scanned_to'), integer('recheck_from'), integer('unfinished_from')],
       keyLength: 0,
-      rowsOf: ({ scan }) => (scan ? [[scan.counter, scan.scannedTo, scan.recheckFrom ?? null]] : []),
-      addTo: (builder, [counter, scannedTo, recheckFrom]) => {
-        builder.scan = { counter, scannedTo, ...(recheckFrom !== null && { recheckFrom }) };
+      rowsOf: ({ scan }) =>
+        scan ? [[scan.counter, scan.scannedTo, scan.recheckFrom ?? null, scan.unfinishedFrom ?? null]] : [],
+      addTo: (builder, [counter, scannedTo, recheckFrom, unfinishedFrom]) => {
+        builder.scan = {
+          counter,
+          scannedTo,
+          ...(recheckFrom !== null && { recheckFrom }),
+          ...(unfinishedFrom !== null && { unfinishedFrom }),
+        };
       },
     }),
   ];

@@ -86,7 +86,14 @@ export function eachKind(key: number, version: number): Map<string, ChangeSet> {
     'a draft': { drafts: new Map([[txid, draft]]) },
     'a broadcast': { broadcasts: new Map([[txid, { counter, active: isOdd }]]) },
     'a label': labelled(`tx:${txid}`, isOdd ? `version ${version}` : null, counter),
-    'a scan height': { scan: { counter, scannedTo: key, ...(isOdd && { recheckFrom: 0 }) } },
+    'a scan height': {
+      scan: {
+        counter,
+        scannedTo: key,
+        ...(isOdd && { recheckFrom: 0 }),
+        ...(version % 3 > 0 && { unfinishedFrom: version }),
+      },
+    },
   };
   return new Map(Object.entries(kinds).map(([name, part]) => [name, changes(part)]));
 }
