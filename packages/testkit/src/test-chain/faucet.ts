@@ -15,6 +15,7 @@ import { isMature } from './consensus.ts';
 import { type Ledger, sumOf } from './ledger.ts';
 import type { Mempool } from './mempool.ts';
 import { feesOf } from './relay-policy.ts';
+import type { FaucetPayment } from './saved-chain.ts';
 
 /** Left over in each payment, so that its payer can afford to replace it. */
 const MIN_CHANGE = 1_000_000n;
@@ -25,7 +26,7 @@ export class Faucet {
   readonly script: Uint8Array = witnessScriptOf(0, sha256(this.#witnessScript));
   /** Never picked again, so that a new payment does not conflict with one that was evicted. */
   readonly #used = new Set<Outpoint>();
-  readonly #payments = new Map<string, { readonly tx: Transaction; readonly funds: bigint }>();
+  readonly #payments = new Map<string, FaucetPayment>();
   readonly #ledger: Ledger;
   readonly #mempool: Mempool;
   readonly #send: (tx: Transaction) => void;
@@ -34,6 +35,15 @@ export class Faucet {
     this.#ledger = ledger;
     this.#mempool = mempool;
     this.#send = send;
+  }
+
+  get payments(): FaucetPayment[] {
+    return [...this.#payments.values()];
+  }
+
+  remember(payment: FaucetPayment): void {
+    this.#payments.set(payment.tx.txid, payment);
+    for (const { outpoint } of payment.tx.inputs) this.#used.add(outpoint);
   }
 
   pay(outputs: readonly TxOut[], feeRate: FeeRate, version: number): Transaction {
@@ -85,8 +95,7 @@ export class Faucet {
 
   #issue(tx: Transaction, funds: bigint): Transaction {
     this.#send(tx);
-    this.#payments.set(tx.txid, { tx, funds });
-    for (const { outpoint } of tx.inputs) this.#used.add(outpoint);
+    this.remember({ tx, funds });
     return tx;
   }
 }

@@ -23,6 +23,7 @@ import { Ledger, type TestChainTx } from './ledger.ts';
 import { Mempool } from './mempool.ts';
 import { COIN, mineBlock, subsidyAt } from './mining.ts';
 import { admit } from './relay-policy.ts';
+import { parseChain, replay, stringifyChain } from './saved-chain.ts';
 import { updatesFor } from './updates.ts';
 
 export interface TestChainOptions {
@@ -113,6 +114,31 @@ export class TestChain implements ChainSource {
     const coins = Array.from({ length: 50 }, () => ({ amount: COIN, script: this.#faucet.script }));
     while (this.tip.height < FAUCET_BLOCKS) this.#addBlock([], coins);
     this.mine(COINBASE_MATURITY);
+  }
+
+  /** A chain that carries on where the one that gave this text to `save` stood. */
+  static restore(text: string): TestChain {
+    const saved = parseChain(text);
+    const chain = new TestChain({ minFeeRate: saved.minFeeRate });
+    replay(saved, chain.#ledger, chain.#mempool);
+    for (const payment of saved.payments) chain.#faucet.remember(payment);
+    chain.#time = saved.time;
+    chain.#blocksMined = saved.blocksMined;
+    chain.#feeEstimate = saved.feeEstimate;
+    return chain;
+  }
+
+  /** The whole chain as text for `TestChain.restore`, so that it can outlive a page or a process. */
+  save(): string {
+    return stringifyChain({
+      time: this.#time,
+      blocksMined: this.#blocksMined,
+      minFeeRate: this.#minFeeRate,
+      feeEstimate: this.#feeEstimate,
+      blocks: Array.from({ length: this.tip.height }, (_, index) => this.#ledger.blockAt(index + 1)!),
+      mempool: this.#mempool.txs,
+      payments: this.#faucet.payments,
+    });
   }
 
   get tip(): BlockId {
