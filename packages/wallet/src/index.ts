@@ -6,6 +6,7 @@ export * from './changeset/schema.ts';
 export type { Balance, UnspentOutput } from './coins.ts';
 export type { WalletEvents } from './events.ts';
 export type { HistoryOptions, WalletTx } from './history.ts';
+export { checkLabelRecord, LABEL_TYPES, type LabelRecord } from './labels.ts';
 export type { CreateOptions, LoadOptions } from './opening.ts';
 export type { TxPreview } from './spending/build.ts';
 export type { Draft } from './spending/drafts.ts';

@@ -22,6 +22,7 @@ import { type Balance, balanceOf, claimLock, listUnspent, type UnspentOutput } f
 import { assembleCore, type WalletCore } from './core.ts';
 import type { WalletEvents } from './events.ts';
 import { findTx, type HistoryOptions, listTransactions, type WalletTx } from './history.ts';
+import { type LabelRecord, labelRecordOf, listLabels, planLabels } from './labels.ts';
 import {
   type CreateOptions,
   createWallet,
@@ -203,6 +204,26 @@ export class Wallet {
 
   unlockOutpoint(outpoint: Outpoint): Promise<void> {
     return this.#core.committer.claim(() => claimLock(this.#core.state, outpoint, false));
+  }
+
+  /**
+   * Labels a transaction, an address or a coin, which the wallet need not have seen. `null` or `''` removes the label.
+   *
+   * @example
+   * await wallet.setLabel(txid, 'Rent for March');
+   */
+  async setLabel(ref: string, label: string | null): Promise<void> {
+    return this.setLabels([labelRecordOf(ref, label)]);
+  }
+
+  /** Sets many labels and coin locks in one write: all of them, or none. */
+  async setLabels(records: readonly LabelRecord[]): Promise<void> {
+    return this.#core.committer.claim(planLabels(this.#core.state, records));
+  }
+
+  /** Every label and every locked coin. */
+  listLabels(): LabelRecord[] {
+    return listLabels(this.#core.state);
   }
 
   /** Each way to spend a coin, and when it opens. */
