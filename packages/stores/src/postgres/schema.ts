@@ -4,7 +4,13 @@ import type { Dialect, Migration } from '../sql/schema.ts';
 import { allTableNames } from '../sql/tables.ts';
 import type { Session } from './session.ts';
 
-const POSTGRES: Dialect = { integer: 'BIGINT', bytes: 'BYTEA', suffix: '', isRemote: true };
+const POSTGRES: Dialect = {
+  integer: 'BIGINT',
+  bytewiseText: 'TEXT COLLATE "C"',
+  bytes: 'BYTEA',
+  suffix: '',
+  isRemote: true,
+};
 
 /** "satchel" in ASCII. */
 const CREATION_LOCK = '32476774833612140';

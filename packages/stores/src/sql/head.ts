@@ -23,11 +23,17 @@ export type HeadRow = readonly [revision: number, tallies: string, checksum: num
 export const NO_WALLET: Head = { revision: 0, tallies: {} };
 export const NO_ROWS: Readonly<Tally> = { rows: 0, sum: 0, revision: 0 };
 
-/** The CRC-32 of a row's bytes, then of its other cells, each followed by a bar. NULL is a NUL, which no text has. */
+/**
+ * The CRC-32 of a row's bytes, then of its other cells, each followed by a bar. NULL is a NUL, which no text has.
+ * NULLs at the end are left out, so that a migration can add a column: SQL cannot compute the tallies anew.
+ */
 function checksumOf(row: Row): number {
   let checksum = 0;
   let text = '';
-  for (const cell of row) {
+  let length = row.length;
+  while (row[length - 1] === null) length--;
+  for (let at = 0; at < length; at++) {
+    const cell = row[at];
     if (cell === null) text += '\0|';
     else if (typeof cell !== 'object') text += `${cell}|`;
     else checksum = crc32(cell, checksum);

@@ -1,6 +1,8 @@
 /** The words in which SQLite's and PostgreSQL's table definitions differ. */
 export interface Dialect {
   readonly integer: string;
+  /** Text that is ordered by its bytes, so that no update of the system's locales can spoil an index. */
+  readonly bytewiseText: string;
   readonly bytes: string;
   /** What follows a table's closing bracket. */
   readonly suffix: string;
@@ -11,8 +13,8 @@ export interface Dialect {
 /** Makes the SQL that leads from one schema version to the next. */
 export type Migration = (dialect: Dialect) => string;
 
-function createVersion1({ integer, bytes, suffix, isRemote }: Dialect): string {
-  const [text, number] = ['TEXT NOT NULL', `${integer} NOT NULL`];
+function createVersion1({ integer, bytewiseText, bytes, suffix, isRemote }: Dialect): string {
+  const [text, number] = [`${bytewiseText} NOT NULL`, `${integer} NOT NULL`];
   const table = (name: string, key: readonly string[], columns: string): string => `
     CREATE TABLE satchel_${name} (wallet ${text}, ${columns}, revision ${number}, PRIMARY KEY (${['wallet', ...key].join(', ')}))${suffix};
     CREATE INDEX satchel_${name}_news ON satchel_${name} (wallet, revision);`;

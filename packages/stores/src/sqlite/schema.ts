@@ -4,7 +4,7 @@ import type { Dialect, Migration } from '../sql/schema.ts';
 import { allTableNames } from '../sql/tables.ts';
 import type { Connection } from './connection.ts';
 
-const SQLITE: Dialect = { integer: 'INTEGER', bytes: 'BLOB', suffix: ' STRICT', isRemote: false };
+const SQLITE: Dialect = { integer: 'INTEGER', bytewiseText: 'TEXT', bytes: 'BLOB', suffix: ' STRICT', isRemote: false };
 
 export function tableNames(connection: Connection): string[] {
   return connection.rows("SELECT name FROM sqlite_schema WHERE type = 'table'").map(([name]) => String(name));
