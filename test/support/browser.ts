@@ -9,10 +9,19 @@ const executablePath = [process.env.CHROMIUM, '/usr/bin/chromium'].find((path) =
 
 export const browserMissing = executablePath ? undefined : 'there is no Chromium: install it or set CHROMIUM';
 
+/** A browser context of real Chromium. */
+export async function launchChromium() {
+  const { chromium } = await import('playwright-core');
+  // No name resolves, so that the browser reaches nothing but loopback.
+  const args = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--no-proxy-server'];
+  // An empty path asks for a temporary profile on disk. Without a profile, IndexedDB would live in memory.
+  return chromium.launchPersistentContext('', { executablePath, args });
+}
+
 /** Real Chromium, and a site on loopback that serves one module, bundled for browsers. */
 export class Browser {
   async start(moduleUrl) {
-    const [{ build }, { chromium }] = await Promise.all([import('esbuild'), import('playwright-core')]);
+    const { build } = await import('esbuild');
     const { outputFiles } = await build({
       entryPoints: [fileURLToPath(moduleUrl)],
       bundle: true,
@@ -27,10 +36,7 @@ export class Browser {
     });
     await once(this.server.listen(0, '127.0.0.1'), 'listening');
     this.origin = `http://127.0.0.1:${this.server.address().port}`;
-    // No name resolves, so that the browser reaches nothing but the site.
-    const args = ['--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1', '--no-proxy-server'];
-    // An empty path asks for a temporary profile on disk. Without a profile, IndexedDB would live in memory.
-    this.context = await chromium.launchPersistentContext('', { executablePath, args });
+    this.context = await launchChromium();
     return this;
   }
 

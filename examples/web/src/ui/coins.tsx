@@ -1,0 +1,76 @@
+import type { VNode } from 'preact';
+import type { Outpoint, UnspentOutput } from 'satchel-wallet';
+import { plural, sats } from '../text.ts';
+import { Card, Icon, LabelInput, Problem, type SessionProps, useAction } from './parts.tsx';
+
+export interface CoinChoice {
+  readonly chosen: readonly Outpoint[];
+  readonly onChoose: (coins: readonly Outpoint[]) => void;
+}
+
+interface CoinsProps extends SessionProps, CoinChoice {
+  readonly addressLabels: ReadonlyMap<string, string>;
+}
+
+function standingOf({ locked, reservedBy, state, confirmations }: UnspentOutput): string {
+  if (locked) return 'Locked';
+  if (reservedBy) return 'Reserved';
+  if (state === 'immature') return 'Immature';
+  return confirmations > 0 ? plural(confirmations, 'confirmation') : 'Pending';
+}
+
+export function Coins({ session, addressLabels, chosen, onChoose }: CoinsProps): VNode {
+  const coins = session.wallet.listUnspent();
+  const action = useAction();
+
+  function row(coin: UnspentOutput): VNode {
+    const { outpoint, amount, locked } = coin;
+    const others = chosen.filter((other) => other !== outpoint);
+    const isChosen = others.length < chosen.length;
+    const origin = coin.keychain === 'internal' ? 'Change' : addressLabels.get(session.addressOf(coin) ?? '');
+    async function toggleLock(): Promise<void> {
+      await session.setLocked(outpoint, !locked);
+      onChoose(others);
+    }
+    return (
+      <li key={outpoint} class={locked ? 'locked' : undefined}>
+        <input
+          type="checkbox"
+          aria-label={`Spend ${sats(amount)}`}
+          checked={isChosen}
+          disabled={locked || coin.state === 'immature'}
+          onChange={() => onChoose(isChosen ? others : [...chosen, outpoint])}
+        />
+        <div class="what">
+          <LabelInput
+            session={session}
+            of={outpoint}
+            name={`Label of ${sats(amount)}`}
+            label={coin.label}
+            placeholder={origin}
+          />
+          <small title={outpoint}>
+            {coin.txid.slice(0, 6)}:{coin.vout} · {standingOf(coin)}
+          </small>
+        </div>
+        <span class="amount">{sats(amount)}</span>
+        <button
+          type="button"
+          aria-label={`Lock ${sats(amount)}`}
+          title={locked ? 'Unlock' : 'Lock'}
+          aria-pressed={locked}
+          onClick={() => action.run(toggleLock)}
+        >
+          <Icon name={locked ? 'locked' : 'unlocked'} />
+        </button>
+      </li>
+    );
+  }
+
+  return (
+    <Card title="Coins" aside={coins.length > 0 && <span>Tick those to spend</span>}>
+      {coins.length > 0 ? <ul>{coins.map(row)}</ul> : <p class="empty">No coins yet.</p>}
+      <Problem text={action.error} />
+    </Card>
+  );
+}
