@@ -1,5 +1,5 @@
 import { checkAmount } from './amount.ts';
-import { hash256, sha256, sha256OfParts } from './crypto/hash.ts';
+import { hash256 } from './crypto/hash.ts';
 import { ByteReader, u32At } from './encoding/byte-reader.ts';
 import { bytesToHex, compareBytes, hashToHex, hexToBytes } from './encoding/bytes.ts';
 import { checkArray, checkBytes, checkInteger, checkOptions, invalidArgument, MAX_UINT32 } from './errors/arguments.ts';
@@ -21,6 +21,10 @@ import { compareSigning } from './witness-rank.ts';
 
 /** No block, and so no transaction, is larger. */
 export const MAX_BLOCK_SIZE = 4_000_000;
+
+/** Txids are hashed in a reused buffer, since a new one costs more than the hash. */
+const SCRATCH_SIZE = 16_384;
+let scratch: Uint8Array | undefined;
 
 export interface TransactionInit {
   /** 2 by default. */
@@ -102,7 +106,12 @@ export class Transaction {
     return Transaction.#adopt(new Uint8Array(bytes), false);
   }
 
-  /** @internal Reads the next transaction as a view of the reader's bytes, which must never change. */
+  /** @internal As `fromBytes`, without a copy: the bytes must never change. */
+  static viewOf(bytes: Uint8Array): Transaction {
+    return Transaction.#adopt(bytes, true);
+  }
+
+  /** @internal Reads a block's next transaction as a view of the reader's bytes, which must never change. */
   static readInPlace(reader: ByteReader): Transaction {
     const start = reader.offset;
     const layout = skipTransaction(reader, true);
@@ -222,9 +231,16 @@ export class Transaction {
   /** @internal The txid in wire order; not always a copy. */
   txidBytes(): Uint8Array {
     if (this.#wireTxid) return this.#wireTxid;
-    const bytes = this.#bytes;
-    if (!this.hasWitness) return hash256(bytes);
-    return sha256(sha256OfParts([bytes.subarray(0, 4), bytes.subarray(6, this.#witnessAt), bytes.subarray(-4)]));
+    if (!this.hasWitness) return hash256(this.#bytes);
+    if (this.size > SCRATCH_SIZE) return hash256(this.strippedBytes());
+    scratch ??= new Uint8Array(SCRATCH_SIZE);
+    scratch.set(this.#bytes);
+    // The version moves up over the marker and flag, and the lock time down over the witnesses.
+    for (let i = 3; i >= 0; i--) {
+      scratch[2 + i] = this.#bytes[i]!;
+      scratch[this.#witnessAt + i] = this.#bytes[this.size - 4 + i]!;
+    }
+    return hash256(scratch.subarray(2, this.#witnessAt + 4));
   }
 
   /** @internal Visits each spent outpoint in place: its txid is the 32 bytes at `txidAt`. A coinbase spends none. */

@@ -8,7 +8,8 @@ import {
   type Transaction,
 } from '@satchel/primitives';
 import type { Anchor } from './changeset.ts';
-import { acceptIfLeaf, type Position, Resolution } from './resolution.ts';
+import { NodeMap } from './node-map.ts';
+import { decideIfLeaf, type Position, Resolution } from './resolution.ts';
 import { checkAnchor, type TxGraph } from './tx-graph.ts';
 import { byTxid, reachable, type TxNode } from './tx-node.ts';
 
@@ -43,7 +44,7 @@ export class CanonicalView {
   readonly graph: TxGraph;
   readonly #chain: ChainOracle;
   readonly #fixedTip: BlockId | undefined;
-  readonly #positions = new Map<TxNode, Position>();
+  readonly #positions = new NodeMap<Position>();
   readonly #replacements = new Map<TxNode, TxNode | undefined>();
   readonly #observers: ((nodes: readonly TxNode[]) => void)[] = [];
   #journalRead: number | undefined;
@@ -91,7 +92,7 @@ export class CanonicalView {
 
   /** @internal As of the last `settle`. */
   spender(node: TxNode, vout: number): TxNode | undefined {
-    return node.spendOf(vout)?.spenders.find((spender) => this.#positions.has(spender));
+    return node.spendOf(vout)?.spenders.find(this.#counts);
   }
 
   /** @internal As of the last `settle`. */
@@ -150,14 +151,16 @@ export class CanonicalView {
     return dirty;
   }
 
-  readonly #anchorOf = (node: TxNode): Anchor | undefined =>
-    node.anchors.find(
-      (anchor) => anchor.height <= (this.#fixedTip?.height ?? Infinity) && this.#chain.contains(anchor),
-    );
+  readonly #isInView = (anchor: Anchor): boolean =>
+    anchor.height <= (this.#fixedTip?.height ?? Infinity) && this.#chain.contains(anchor);
+
+  readonly #anchorOf = (node: TxNode): Anchor | undefined => node.anchors.find(this.#isInView);
+
+  readonly #counts = (node: TxNode): boolean => this.#positions.has(node);
 
   /** Anchored transactions stop a change from spreading, so only the unanchored ones around it are decided again. */
   #resolve(dirty: Set<TxNode> | undefined): TxNode[] | undefined {
-    const leaves = [...(dirty ?? [])].filter((node) => acceptIfLeaf(node, this.#positions) && dirty?.delete(node));
+    const leaves = [...(dirty ?? [])].filter((node) => decideIfLeaf(node, this.#positions) && dirty?.delete(node));
     const unanchoredNeighbours = (node: TxNode): TxNode[] =>
       [...node.parents(), ...node.children(), ...node.rivals()].filter((neighbour) => !this.#anchorOf(neighbour));
     const region = dirty ? [...reachable(dirty, unanchoredNeighbours)] : this.graph.wholeNodes();
@@ -182,7 +185,8 @@ export class CanonicalView {
   #inOrder(): Set<TxNode> {
     const heightOf = (node: TxNode): number => this.#positions.get(node)?.height ?? Number.MAX_SAFE_INTEGER;
     const ordered = new Set<TxNode>();
-    for (const node of [...this.#positions.keys()].sort((a, b) => heightOf(a) - heightOf(b) || byTxid(a, b))) {
+    const counting = this.graph.wholeNodes().filter(this.#counts);
+    for (const node of counting.sort((a, b) => heightOf(a) - heightOf(b) || byTxid(a, b))) {
       visitParentsFirst(
         node,
         (other) => ordered.has(other),
@@ -199,7 +203,7 @@ export class CanonicalView {
       (node) => found.has(node) || this.#positions.has(node),
       (node) => {
         const inherited = node.parents().map((parent) => found.get(parent));
-        found.set(node, node.rivals().find((rival) => this.#positions.has(rival)) ?? inherited.find(Boolean));
+        found.set(node, node.rivals().find(this.#counts) ?? inherited.find(Boolean));
       },
     );
     return found.get(start);

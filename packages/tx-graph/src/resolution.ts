@@ -1,4 +1,5 @@
 import type { Anchor } from './changeset.ts';
+import type { NodeMap } from './node-map.ts';
 import { byTxid, type TxNode } from './tx-node.ts';
 
 /**
@@ -27,19 +28,15 @@ export class Resolution {
   /** The nodes that count, ancestors first. */
   readonly accepted: TxNode[] = [];
   readonly #region: readonly TxNode[];
-  readonly #positions: Map<TxNode, Position>;
+  readonly #positions: NodeMap<Position>;
   readonly #anchorOf: (node: TxNode) => Anchor | undefined;
   readonly #refused = new Set<TxNode>();
 
-  constructor(
-    region: readonly TxNode[],
-    positions: Map<TxNode, Position>,
-    anchorOf: (node: TxNode) => Anchor | undefined,
-  ) {
+  constructor(region: readonly TxNode[], positions: NodeMap<Position>, anchorOf: (node: TxNode) => Anchor | undefined) {
     this.#region = region;
     this.#positions = positions;
     this.#anchorOf = anchorOf;
-    if (positions.size > 0) for (const node of region) positions.delete(node);
+    for (const node of region) positions.delete(node);
   }
 
   /** Returns false, half done, if confirmed transactions contradict each other: only then does their order matter. */
@@ -139,14 +136,12 @@ function survivesUnconfirmed(node: TxNode, seenAt: number): boolean {
 }
 
 /**
- * Accepts a new unanchored transaction that has no child and no rival and whose parents count, and says
+ * Decides a new unanchored transaction that has no child and no rival and whose parents count, and says
  * whether it was one. Such a transaction cannot change any other decision, so a long chain grows cheaply.
  */
-export function acceptIfLeaf(node: TxNode, positions: Map<TxNode, Position>): boolean {
+export function decideIfLeaf(node: TxNode, positions: NodeMap<Position>): boolean {
   const isLeaf = !positions.has(node) && node.children().length === 0 && node.rivals().length === 0;
-  if (!isLeaf || node.anchors.length > 0 || !isVouchedFor(node) || !survivesUnconfirmed(node, rankOf(node)))
-    return false;
-  if (!node.parents().every((parent) => positions.has(parent))) return false;
-  positions.set(node, PENDING);
+  if (!isLeaf || node.anchors.length > 0 || !node.parents().every((parent) => positions.has(parent))) return false;
+  if (isVouchedFor(node) && survivesUnconfirmed(node, rankOf(node))) positions.set(node, PENDING);
   return true;
 }

@@ -46,6 +46,7 @@ export function checkAnchor(anchor: Anchor): Anchor {
  */
 export class TxGraph {
   readonly #nodes = new Map<string, TxNode>();
+  readonly #wholeNodes: TxNode[] = [];
   readonly #anchoredAt = new Map<number, TxNode[]>();
   #journal: TxNode[] | undefined;
   #latestSighting = 0;
@@ -173,10 +174,8 @@ export class TxGraph {
   }
 
   /** @internal */
-  wholeNodes(): TxNode[] {
-    const whole: TxNode[] = [];
-    for (const node of this.#nodes.values()) if (node.tx) whole.push(node);
-    return whole;
+  wholeNodes(): readonly TxNode[] {
+    return this.#wholeNodes;
   }
 
   /** @internal The nodes with an anchor at each height. */
@@ -213,10 +212,10 @@ export class TxGraph {
   }
 
   #apply(changeSet: GraphChangeSet, news: News | undefined): void {
-    for (const [txid, tx] of changeSet.txs) this.#applyTx(this.#nodeFor(txid), tx, news);
-    for (const [outpoint, txOut] of changeSet.txOuts) this.#applyTxOut(outpoint, txOut, news);
-    for (const [txid, anchors] of changeSet.anchors) this.#applyAnchors(this.#nodeFor(txid), anchors, news);
-    for (const [txid, sightings] of changeSet.sightings) this.#applySightings(this.#nodeFor(txid), sightings, news);
+    changeSet.txs.forEach((tx, txid) => void this.#applyTx(this.#nodeFor(txid), tx, news));
+    changeSet.txOuts.forEach((txOut, outpoint) => void this.#applyTxOut(outpoint, txOut, news));
+    changeSet.anchors.forEach((anchors, txid) => void this.#applyAnchors(this.#nodeFor(txid), anchors, news));
+    changeSet.sightings.forEach((seen, txid) => void this.#applySightings(this.#nodeFor(txid), seen, news));
   }
 
   #applyTx(node: TxNode, tx: Transaction, news: News | undefined): void {
@@ -226,6 +225,7 @@ export class TxGraph {
     node.tx = news ? tx.detached() : tx;
     news?.txs.set(node.txid, node.tx);
     if (held) return;
+    node.id = this.#wholeNodes.push(node);
     const spends: Spend[] = [];
     tx.forEachSpend((bytes, txidAt, vout) =>
       spends.push(this.#nodeFor(hashToHex(bytes, txidAt)).addSpender(vout, node)),
@@ -250,7 +250,7 @@ export class TxGraph {
     node.anchors = mergeAnchors(held, anchors);
     if (node.anchors === held) return;
     for (const { height } of node.anchors) {
-      if (held.some((anchor) => anchor.height === height)) continue;
+      if (held.length > 0 && held.some((anchor) => anchor.height === height)) continue;
       const atHeight = this.#anchoredAt.get(height);
       if (atHeight) atHeight.push(node);
       else this.#anchoredAt.set(height, [node]);

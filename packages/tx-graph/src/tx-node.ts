@@ -15,6 +15,8 @@ const NEVER_SEEN: Sightings = /* @__PURE__ */ Object.freeze({});
 export class TxNode {
   readonly txid: string;
   tx: Transaction | undefined = undefined;
+  /** Numbers the whole transactions of a graph from 1. 0 while there is no `tx`. */
+  id = 0;
   loneOutputs: Map<number, TxOut> | undefined = undefined;
   anchors: readonly Anchor[] = NONE;
   sightings: Sightings = NEVER_SEEN;
@@ -62,10 +64,13 @@ export class TxNode {
     return spent?.spenders ?? NONE;
   }
 
-  /** The transactions that spend an output which this one spends too, possibly with repeats. */
+  /** The transactions that spend an output which this one spends too. */
   rivals(): readonly TxNode[] {
     if (this.spends.every((spend) => spend.spenders.length === 1)) return NONE;
-    return this.spends.flatMap((spend) => spend.spenders).filter((spender) => spender !== this);
+    const rivals = new Set<TxNode>();
+    for (const { spenders } of this.spends) for (const spender of spenders) rivals.add(spender);
+    rivals.delete(this);
+    return [...rivals];
   }
 }
 

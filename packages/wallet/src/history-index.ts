@@ -1,4 +1,12 @@
-import { byTxid, type CanonicalView, SortedList, type TxNode, type TxStatus } from '@satchel/tx-graph';
+import {
+  byTxid,
+  type CanonicalView,
+  NodeMap,
+  type Position,
+  SortedList,
+  type TxNode,
+  type TxStatus,
+} from '@satchel/tx-graph';
 
 /** A transaction's place in the history. It is replaced, never changed. */
 export interface HistoryEntry {
@@ -44,7 +52,8 @@ export class HistoryIndex {
   observer: HistoryObserver | undefined;
   readonly #view: CanonicalView;
   readonly #concernsUs: (node: TxNode) => boolean;
-  readonly #entries = new Map<TxNode, HistoryEntry>();
+  readonly #entries = new NodeMap<HistoryEntry>();
+  #isFirstUpdate = true;
   readonly #counting = new SortedList(byChainOrder);
   readonly #lost = new SortedList(byTime);
 
@@ -58,7 +67,8 @@ export class HistoryIndex {
   }
 
   update(nodes: readonly TxNode[]): void {
-    const isFirst = this.#entries.size === 0;
+    const isFirst = this.#isFirstUpdate;
+    this.#isFirstUpdate = false;
     const reordered = new Set<TxNode>();
     for (const node of nodes) {
       reordered.delete(node);
@@ -89,7 +99,7 @@ export class HistoryIndex {
 
     const before = this.#entries.get(node);
     const wasEverLive = position !== undefined || node.anchors.length > 0 || node.sightings.firstSeen !== undefined;
-    const entry = wasEverLive && this.#concernsUs(node) ? this.#entryFor(node) : undefined;
+    const entry = wasEverLive && this.#concernsUs(node) ? this.#entryFor(node, position) : undefined;
     if (isSame(before, entry)) return false;
     this.observer?.(node, before);
     if (before) this.#listOf(before).remove(before);
@@ -102,8 +112,9 @@ export class HistoryIndex {
     return true;
   }
 
-  #entryFor(node: TxNode): HistoryEntry {
-    const { status, height, blockHash } = this.#view.standing(node);
+  #entryFor(node: TxNode, position: Position | undefined): HistoryEntry {
+    const height = position?.height;
+    const status = !position ? this.#view.standing(node).status : height === undefined ? 'pending' : 'confirmed';
     let time = node.sightings.firstSeen ?? Infinity;
     for (const anchor of node.anchors) time = Math.min(time, anchor.time ?? Infinity);
     let depth = 0;
@@ -113,7 +124,7 @@ export class HistoryIndex {
       depth = Math.max(depth, above.depth + 1);
       time = Math.max(time, above.time);
     }
-    return { node, status, height, blockHash, time: time === Infinity ? 0 : time, depth };
+    return { node, status, height, blockHash: position?.hash, time: time === Infinity ? 0 : time, depth };
   }
 
   #listOf(entry: HistoryEntry): SortedList<HistoryEntry> {

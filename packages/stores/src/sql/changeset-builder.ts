@@ -1,13 +1,5 @@
 import type { BlockEntry } from '@satchel/chain';
-import {
-  abbreviate,
-  ByteReader,
-  type Network,
-  type Outpoint,
-  SatchelError,
-  Transaction,
-  type TxOut,
-} from '@satchel/primitives';
+import { abbreviate, type Network, type Outpoint, SatchelError, Transaction, type TxOut } from '@satchel/primitives';
 import { type Anchor, mergeAnchors, type Sightings } from '@satchel/tx-graph';
 import type {
   BroadcastEntry,
@@ -78,9 +70,7 @@ export class ChangeSetBuilder {
   addTransaction(txid: string, raw: Uint8Array): void {
     const bytes = this.#allocate(raw.length);
     bytes.set(raw);
-    const reader = new ByteReader(bytes, invalidTransaction);
-    const tx = Transaction.readInPlace(reader);
-    reader.expectEnd();
+    const tx = Transaction.viewOf(bytes);
     if (tx.txid !== txid) throw invalidTransaction(`the bytes of ${abbreviate(txid)} do not match its txid`);
     this.#txs.set(tx.txid, tx);
   }

@@ -1,0 +1,34 @@
+import { createHash } from 'node:crypto';
+import { readFileSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+export const BLOCK_FILES = ['830000', '866342'].map((height) =>
+  fileURLToPath(new URL(`../../../shared/vectors/chain/blocks/mainnet-${height}.bin`, import.meta.url)),
+);
+
+export const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
+
+/** A short stand-in for a long answer. */
+export const fingerprint = (items) => createHash('sha256').update(items.join()).digest('hex').slice(0, 16);
+
+/** Runs work `count` times. Gives the milliseconds of each run and the last result. */
+export async function timed(count, work) {
+  const samples = [];
+  let result;
+  for (let run = 0; run < count; run++) {
+    const start = performance.now();
+    result = await work(run);
+    samples.push(performance.now() - start);
+  }
+  return { samples, result };
+}
+
+/** Runs the task that the parent process names, in the folder of the workload, and prints its outcome. */
+export async function serve(tasks) {
+  const [name, parameters] = process.argv.slice(2);
+  const outcome = await tasks[name](JSON.parse(parameters));
+  const megabytes = process.resourceUsage().maxRSS / 1024;
+  console.log(
+    JSON.stringify({ ...outcome, megabytes }, (_, value) => (typeof value === 'bigint' ? String(value) : value)),
+  );
+}

@@ -1,0 +1,200 @@
+// Runs Satchel and its peers on the same data, checks that their answers agree, and prints a table.
+//   npm run bench [-- --runs 5] [--only reveal,open,use,sign,blocks,bundle] [--sizes 1000,10000] [--million]
+import assert from 'node:assert';
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { parseArgs } from 'node:util';
+import { BUNDLE_LIMIT, browserBundle } from './bundle.mjs';
+import { BLOCK_FILES } from './measure.mjs';
+import { growthRow, heading, median, row, speedRow } from './report.mjs';
+import { writeDescriptors, writePsbt, writeWallet } from './workload.mjs';
+
+const { values: options } = parseArgs({
+  options: {
+    runs: { type: 'string', default: '3' },
+    only: { type: 'string', default: 'reveal,open,use,sign,blocks,bundle' },
+    sizes: { type: 'string', default: '1000,10000,100000' },
+    million: { type: 'boolean', default: false },
+  },
+});
+const runs = Number(options.runs);
+const folder = mkdtempSync(join(tmpdir(), 'satchel-bench-'));
+const count = (value) => value.toLocaleString('en-US');
+
+function inProcess(side, task, parameters) {
+  const script = fileURLToPath(new URL(`${side}.mjs`, import.meta.url));
+  return JSON.parse(
+    execFileSync(process.execPath, [script, task, JSON.stringify(parameters)], { cwd: folder, maxBuffer: 2 ** 28 }),
+  );
+}
+
+/** Fresh processes for each side in turn, so that a slow moment of the machine falls on both. */
+function inTurns(task, sides) {
+  const outcomes = sides.map(() => []);
+  for (let run = 0; run < runs; run++) {
+    for (const [at, [side, parameters]] of sides.entries()) outcomes[at].push(inProcess(side, task, parameters));
+  }
+  return outcomes;
+}
+
+function agreeing(task, parameters) {
+  const sides = inTurns(task, [
+    ['satchel', parameters],
+    ['peers', parameters],
+  ]);
+  for (const { answer } of sides.flat())
+    assert.deepEqual(answer, sides[1][0].answer, `The answers to "${task}" differ`);
+  return sides;
+}
+
+const pooled = (outcomes, field = 'samples') => outcomes.flatMap((outcome) => outcome[field]);
+const megabytes = (outcomes) => Math.round(median(pooled(outcomes, 'megabytes')));
+
+const wallets = new Map();
+async function walletOf(size) {
+  if (!wallets.has(size)) wallets.set(size, await writeWallet(folder, size, { forBdk: size <= 100_000 }));
+  return wallets.get(size);
+}
+
+const SECTIONS = {
+  reveal() {
+    for (const [type, target] of [
+      ['wpkh', 6],
+      ['tr', 4],
+    ]) {
+      const [ours, theirs] = agreeing('reveal', { type, count: 10_000 });
+      speedRow(`Reveal 10,000 \`${type}\` addresses`, pooled(ours), pooled(theirs), target);
+    }
+  },
+
+  async open() {
+    for (const size of options.sizes.split(',').map(Number)) {
+      const { total } = await walletOf(size);
+      const [ours, theirs] = agreeing('open', { size });
+      assert.equal(ours[0].answer, String(total), "The balance is not the generator's");
+      speedRow(`Open ${count(size)} transactions`, pooled(ours), pooled(theirs), size > 1000 ? 20 : undefined);
+      speedRow('The same from the start of the process', pooled(ours, 'sinceStart'), pooled(theirs, 'sinceStart'));
+      if (size < 100_000) continue;
+      const [used, peer] = [megabytes(ours), megabytes(theirs)];
+      row(
+        'Peak memory of that process',
+        `${used} MB`,
+        `${peer} MB`,
+        `${(peer / used).toFixed(2)}x`,
+        'less',
+        used < peer,
+      );
+    }
+  },
+
+  async use() {
+    await Promise.all([walletOf(10_000), walletOf(100_000)]);
+    const [ours, theirs] = agreeing('use', { size: 10_000, rounds: 5 });
+    const [large] = inTurns('use', [['satchel', { size: 100_000 }]]);
+    const first = (outcomes, field) => outcomes.map((outcome) => outcome[field][0]);
+    for (const [work, field, target] of [
+      ['Apply a transaction and read the balance, at 10,000', 'apply', 500],
+      ['List its 8,000 coins', 'list', 30],
+      ['Build a payment from them', 'build', 5],
+    ]) {
+      speedRow(work, pooled(ours, field), pooled(theirs, field), target);
+      speedRow('The first such call in a process', first(ours, field), first(theirs, field));
+    }
+    for (const [work, field] of [
+      ['Apply a transaction and read the balance, at 100,000', 'apply'],
+      ['A one-block reorg and the balance, at 100,000', 'reorg'],
+      ['A page of 50 from history, at 100,000', 'page'],
+    ]) {
+      growthRow(work, pooled(large, field), pooled(ours, field), '10,000', 2);
+    }
+    growthRow('The first page in a process, at 100,000', first(large, 'page'), first(ours, 'page'), '10,000');
+  },
+
+  async sign() {
+    for (const type of ['wpkh', 'tr']) {
+      await Promise.all([writePsbt(folder, type, 600), writePsbt(folder, type, 1500)]);
+      const [plain, fast, theirs, many] = inTurns('sign', [
+        ['satchel', { type, inputs: 600 }],
+        ['satchel', { type, inputs: 600, backend: 'libsecp256k1' }],
+        ['peers', { type, inputs: 600 }],
+        ['satchel', { type, inputs: 1500 }],
+      ]);
+      const txids = [plain, fast, theirs].map(([{ signed }]) => {
+        writeFileSync(join(folder, 'signed.psbt'), signed);
+        return inProcess('satchel', 'verify', { file: 'signed.psbt' }).answer;
+      });
+      assert.equal(new Set(txids).size, 1, 'The signed transactions differ');
+      speedRow(`Sign 600 \`${type}\` inputs`, pooled(plain), pooled(theirs), 1);
+      speedRow('The same with libsecp256k1', pooled(fast), pooled(theirs), 5);
+      growthRow(`Sign 1,500 \`${type}\` inputs`, pooled(many), pooled(plain), '600', 2.5);
+    }
+  },
+
+  blocks() {
+    const work = 'Decode and scan two mainnet blocks (peer: bitcoinjs-lib)';
+    if (!BLOCK_FILES.every(existsSync)) return row(work, 'skipped: ../shared/vectors is absent', '', '', '3x');
+    const [ours, theirs] = agreeing('blocks', { runs: 5 });
+    return speedRow(work, pooled(ours), pooled(theirs), 3);
+  },
+
+  async bundle() {
+    const { gzipped } = await browserBundle();
+    const isMet = gzipped < BUNDLE_LIMIT;
+    row(
+      'Browser bundle of wallet, signer and Esplora, gzipped',
+      `${(gzipped / 1000).toFixed(1)} KB`,
+      '',
+      '',
+      `under ${BUNDLE_LIMIT / 1000} KB`,
+      isMet,
+    );
+    if (!isMet) process.exitCode = 1;
+  },
+
+  async million() {
+    const [small, large] = [[], []];
+    for (const [size, outcomes] of [
+      [100_000, small],
+      [1_000_000, large],
+    ]) {
+      const { total } = await walletOf(size);
+      outcomes.push(inProcess('satchel', 'open', { size }), inProcess('satchel', 'use', { size }));
+      assert.equal(outcomes[0].answer, String(total), "The balance is not the generator's");
+    }
+    growthRow('Open 1,000,000 transactions', large[0].samples, small[0].samples, '100,000');
+    const sizeRow = (work, now, before) =>
+      row(
+        work,
+        `${count(Math.round(now))} MB`,
+        `ours at 100,000: ${Math.round(before)} MB`,
+        `${(now / before).toFixed(1)} times`,
+        '',
+      );
+    sizeRow('Peak memory of that process', large[0].megabytes, small[0].megabytes);
+    sizeRow(
+      'Its SQLite file',
+      ...[1_000_000, 100_000].map((size) => statSync(join(folder, `${size}.db`)).size / 2 ** 20),
+    );
+    for (const [work, field] of [
+      ['Apply a transaction', 'apply'],
+      ['A one-block reorg', 'reorg'],
+      ['A page of 50', 'page'],
+    ]) {
+      growthRow(`${work}, at 1,000,000`, large[1][field], small[1][field], '100,000');
+    }
+  },
+};
+
+try {
+  console.log(
+    `Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}, ${runs} processes for each figure\n`,
+  );
+  writeDescriptors(folder);
+  heading();
+  for (const name of options.million ? ['million'] : options.only.split(',')) await SECTIONS[name]();
+} finally {
+  rmSync(folder, { recursive: true });
+}
