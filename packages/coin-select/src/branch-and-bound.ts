@@ -42,7 +42,7 @@ export function branchAndBound<C extends Coin>(
   const changeFee = payment.outputsPayFee ? 0 : payment.changeWeight * rate;
   const ceiling = target + changeFee + Number(payment.changeDustLimit) + slack;
   const reachable = sumsFrom(lots.map((lot) => lot.value));
-  const wasteOnlyGrows = lots.every((lot) => lot.waste >= 0);
+  const leastWaste = lots.reduce((least, lot) => Math.min(least, lot.waste), Number.POSITIVE_INFINITY);
   // Waste is rounded at the long-term rate as well.
   const wasteSlack = slack + 2 * payment.longTermFeeRate.satPerVbyte + 2;
   const premium = rate - payment.longTermFeeRate.satPerVbyte / 4;
@@ -53,11 +53,17 @@ export function branchAndBound<C extends Coin>(
   let bound = wasteToBeat;
   let best: Selection<C> | undefined;
   let next = 0;
+  const canImprove = (): boolean => {
+    const lacking = target - slack - value;
+    if (reachable[next]! < lacking) return false;
+    // No later lot is worth more than the next, so at least this many are still to come.
+    const fewest = Math.max(1, Math.ceil(lacking / lots[next]!.value));
+    return leastWaste < 0 || waste + fewest * leastWaste <= bound + wasteSlack;
+  };
   const visitsBefore = payment.ancestry.visits;
   for (let steps = 0; steps + payment.ancestry.visits - visitsBefore < MAX_STEPS; steps++) {
     next = firstAtMost(lots, ceiling - value, next);
-    const hopeless = value + reachable[next]! < target - slack || (wasteOnlyGrows && waste > bound + wasteSlack);
-    if (next < lots.length && !hopeless) {
+    if (next < lots.length && canImprove()) {
       path.push(next);
       value += lots[next]!.value;
       waste += lots[next++]!.waste;

@@ -51,7 +51,7 @@ export function worthwhileLots<C extends Coin>(payment: Payment<C>, candidates: 
 /** Joins the single-coin lots of each group. */
 export function groupLots<C extends Coin>(singles: readonly Lot<C>[]): Lot<C>[] {
   const lots: Lot<C>[] = [];
-  const placeOfGroup = new Map<string, number>();
+  const placeOfGroup = new Map<Coin['group'], number>();
   for (const single of singles) {
     const { group } = single.coins[0]!;
     const place = group === undefined ? undefined : placeOfGroup.get(group);

@@ -9,7 +9,7 @@ export interface Coin {
   /** The transaction that made the coin, by which it is found among `unconfirmed`. */
   readonly txid?: string | undefined;
   /** Coins of one group, such as a reused address, are preferably spent together. */
-  readonly group?: string | undefined;
+  readonly group?: string | number | undefined;
   /** For `'oldest-first'`. A coin without one is the newest. */
   readonly height?: number | undefined;
 }

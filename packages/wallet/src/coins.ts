@@ -2,6 +2,7 @@ import { checkOutpoint, type Outpoint, outpointOf, parseOutpoint, scriptToAddres
 import { type Coin, type CoinState, stateOf } from '@satchel/tx-graph';
 import type { OwnedOutput } from '@satchel/txout-index';
 import type { Claim } from './committer.ts';
+import { ownAmong, reservationsOf } from './spending/reservations.ts';
 import type { WalletState } from './state.ts';
 
 export interface Balance {
@@ -13,7 +14,7 @@ export interface Balance {
   readonly untrustedPending: bigint;
   /** Mined less than 100 blocks ago. */
   readonly immature: bigint;
-  /** `confirmed` plus `trustedPending`, less what is locked or reserved by a draft. */
+  /** `confirmed` plus `trustedPending`, less what is locked, is reserved by a draft, or would vanish with a drafted replacement. */
   readonly spendable: bigint;
   readonly total: bigint;
 }
@@ -31,7 +32,7 @@ export interface UnspentOutput {
   readonly height: number | undefined;
   readonly confirmations: number;
   readonly locked: boolean;
-  /** The txid of the draft that reserves it. */
+  /** The txid of the draft that reserves it, or that would destroy it by replacing a transaction. */
   readonly reservedBy: string | undefined;
   /** Its own label, or else that of its address. */
   readonly label: string | undefined;
@@ -49,7 +50,7 @@ export function balanceOf(state: WalletState): Balance {
   const { height } = state.chain.tip;
   const { confirmed, trustedPending, untrustedPending, immature } = state.coins.totals(height);
   const { locked } = state.records;
-  const reserved = [...state.records.reservations().keys()].filter((outpoint) => !locked.has(outpoint));
+  const reserved = [...reservationsOf(state).keys()].filter((outpoint) => !locked.has(outpoint));
   let spendable = confirmed + trustedPending;
   for (const place of [...locked.values(), ...reserved.map(parseOutpoint)]) {
     const coin = coinAt(state, place);
@@ -70,10 +71,12 @@ function labelOf(state: WalletState, outpoint: Outpoint, script: Uint8Array): st
 export function listUnspent(state: WalletState): UnspentOutput[] {
   const tipHeight = state.chain.tip.height;
   const { locked } = state.records;
-  const reservations = state.records.reservations();
+  const reservations = reservationsOf(state);
+  const marked = ownAmong(state, [...locked.keys(), ...reservations.keys()]);
   return state.coins.list().map((coin) => {
     const { txid, vout, amount, script, keychain, index } = coin.output;
     const outpoint = outpointOf(txid, vout);
+    const isMarked = marked.size > 0 && marked.has(coin.output);
     return {
       outpoint,
       txid,
@@ -85,9 +88,8 @@ export function listUnspent(state: WalletState): UnspentOutput[] {
       state: stateOf(coin, tipHeight),
       height: coin.height,
       confirmations: confirmationsAt(coin.height, tipHeight),
-      // A lookup hashes the whole outpoint even in an empty map.
-      locked: locked.size > 0 && locked.has(outpoint),
-      reservedBy: reservations.size > 0 ? reservations.get(outpoint) : undefined,
+      locked: isMarked && locked.has(outpoint),
+      reservedBy: isMarked ? reservations.get(outpoint) : undefined,
       label: labelOf(state, outpoint, script),
     };
   });

@@ -39,9 +39,11 @@ function inLockUnit({ purse }: Job, input: Input, unit: LockUnit): Input | undef
 }
 
 /** The inputs that must go in and those that may, all of which can share one lock time. */
-function gather(job: Job, held: Held): { required: Input[]; candidates: Input[] } {
-  const free = job.purse.candidates(new Set(job.required.map(({ owned }) => owned)), held);
+function gather(job: Job, held: Held): { required: readonly Input[]; candidates: Input[] } {
+  const free = job.purse.candidates(new Set(job.required.map(({ outpoint }) => outpoint)), held);
   if (job.adds === 'none') held.add('excluded', totalOf(free.splice(0)));
+  const hasLockTime = ({ terms }: Input): boolean => terms.lockTime !== undefined;
+  if (!job.required.some(hasLockTime) && !free.some(hasLockTime)) return { required: job.required, candidates: free };
   const unit = lockUnitFor(job.required, free);
   const required = job.required.map((input) => {
     const fitting = inLockUnit(job, input, unit);

@@ -12,7 +12,10 @@ interface KeychainPlanner {
   /** With every lock closed, for when the caller's version, lock time or sequence rules out the cheapest path. */
   readonly withoutLocks: Planner;
   readonly needsTimes: boolean;
-  readonly isRanged: boolean;
+  /** Set if neither a coin's age nor its script bears on the plan. */
+  readonly termsForAll: Terms | undefined;
+  /** Tells this keychain's addresses from the others'. Unset for one address, whose coins gain nothing by being spent together. */
+  readonly firstGroup: number | undefined;
 }
 
 function tipPoint({ chain }: WalletState): ChainPoint {
@@ -31,32 +34,35 @@ export class Planning {
   readonly #options: BuildOptions;
   readonly #planners = new Map<string, KeychainPlanner>();
   readonly #terms = new Map<SpendingPlan, Terms>();
+  readonly #obstacles = new Map<string, string | undefined>();
 
   constructor(state: WalletState, options: BuildOptions) {
     this.#state = state;
     this.#options = options;
     const tip = tipPoint(state);
-    for (const keychain of state.index.keychains) {
+    for (const [place, keychain] of state.index.keychains.entries()) {
       const descriptor = state.index.descriptorOf(keychain);
       const now = descriptor.planner({ ...options.assets, tip });
       this.#planners.set(keychain, {
         now,
         withoutLocks: descriptor.hasLocks ? descriptor.planner(options.assets) : now,
         needsTimes: descriptor.hasLocksInSeconds,
-        isRanged: descriptor.isRanged,
+        termsForAll: descriptor.hasLocks || descriptor.type === 'combo' ? undefined : this.#termsOf(now.planFor()),
+        firstGroup: descriptor.isRanged ? place : undefined,
       });
     }
   }
 
   /** Why the assets can never spend a keychain's coins, as a clause; `undefined` if they can. */
   obstacle(keychain: string): string | undefined {
-    return this.#planners.get(keychain)!.now.obstacle;
+    if (!this.#obstacles.has(keychain)) this.#obstacles.set(keychain, this.#planners.get(keychain)!.now.obstacle);
+    return this.#obstacles.get(keychain);
   }
 
   /** The cheapest path that is open now, whatever the options say. */
   cheapest({ keychain, script }: Pick<OwnedOutput, 'keychain' | 'script'>, height?: number): Terms | undefined {
-    const { now, needsTimes } = this.#planners.get(keychain)!;
-    return this.#termsOf(now.planFor(coinPoint(this.#state, height, needsTimes), script));
+    const { now, needsTimes, termsForAll } = this.#planners.get(keychain)!;
+    return termsForAll ?? this.#termsOf(now.planFor(coinPoint(this.#state, height, needsTimes), script));
   }
 
   /** A coin as an input by the cheapest path that is open now and fits the options. */
@@ -73,8 +79,8 @@ export class Planning {
 
   inputWith(owned: OwnedOutput, height: number | undefined, terms: Terms): Input {
     const { txid, vout, amount, keychain, index } = owned;
-    // A keychain with one address has no privacy to gain from spending its coins together.
-    const group = this.#planners.get(keychain)!.isRanged ? `${index}/${keychain}` : undefined;
+    const { firstGroup } = this.#planners.get(keychain)!;
+    const group = firstGroup === undefined ? undefined : firstGroup + index * this.#planners.size;
     const { weight, segwit } = terms;
     return { outpoint: outpointOf(txid, vout), txid, amount, weight, segwit, height, group, terms, owned };
   }

@@ -1,33 +1,14 @@
-import { abbreviate, groupDigits, type Outpoint, outpointOf, parseOutpoint } from '@satchel/primitives';
-import { COINBASE_MATURITY, type Coin, stateOf, type TxNode } from '@satchel/tx-graph';
+import { abbreviate, groupDigits, type Outpoint, outpointOf } from '@satchel/primitives';
+import { COINBASE_MATURITY, type Coin, stateOf } from '@satchel/tx-graph';
 import type { OwnedOutput } from '@satchel/txout-index';
 import { confirmationsAt } from '../coins.ts';
 import type { WalletState } from '../state.ts';
-import { withDescendants } from './family.ts';
 import type { Held, HoldCause } from './held.ts';
 import { coinUnavailable, type Input } from './input.ts';
 import type { BuildOptions } from './options.ts';
 import { Planning } from './planning.ts';
+import { ownAmong, reservationsOf } from './reservations.ts';
 import { unspentCoin } from './unspent-coin.ts';
-
-/** A draft also holds the coins that it would destroy as a replacement, since a payment from them would be lost. */
-function reservationsOf(state: WalletState, superseded: readonly string[]): Map<Outpoint, string> {
-  const { records, graph, view, history, index } = state;
-  const reserved = [...records.reservations()].filter(([, draft]) => !superseded.includes(draft));
-  const rivals = new Map<TxNode, string>();
-  for (const [outpoint, draft] of history.pending.size > 0 ? reserved : []) {
-    const { txid, vout } = parseOutpoint(outpoint);
-    const parent = graph.node(txid);
-    const spender = parent && view.spender(parent, vout);
-    if (spender && history.pending.has(spender)) rivals.set(spender, draft);
-  }
-  const doomed = [...rivals].flatMap(([rival, draft]) =>
-    [...withDescendants(state, rival)]
-      .flatMap(({ txid }) => index.outputsOf(txid))
-      .map(({ txid, vout }): [Outpoint, string] => [outpointOf(txid, vout), draft]),
-  );
-  return new Map([...doomed, ...reserved]);
-}
 
 /** Decides which of the wallet's coins one transaction may spend. */
 export class Purse {
@@ -71,32 +52,30 @@ export class Purse {
   }
 
   /** The coins that selection may choose from. The rest, except those in `skipped`, are counted in `held`. */
-  candidates(skipped: ReadonlySet<OwnedOutput | undefined>, held: Held): Input[] {
+  candidates(skipped: ReadonlySet<Outpoint>, held: Held): Input[] {
     const { locked } = this.#state.records;
     const { reservations, planning } = this;
-    const excluded = new Set(this.#options.exclude);
-    // A lookup hashes the whole outpoint even in an empty map.
-    const hasMarks = locked.size + reservations.size + excluded.size > 0;
-    const obstacles = new Map<string, string | undefined>();
+    const { exclude = [] } = this.#options;
+    const marked = ownAmong(this.#state, [...locked.keys(), ...reservations.keys(), ...exclude, ...skipped]);
     const inputs: Input[] = [];
-    for (const coin of this.#state.coins.list()) {
-      const { output, height } = coin;
-      if (skipped.has(output)) continue;
-      const { txid, vout, amount, keychain } = output;
-      const outpoint = hasMarks ? outpointOf(txid, vout) : '';
-      const draft = reservations.get(outpoint);
-      const cause = locked.has(outpoint) ? 'locked' : excluded.has(outpoint) ? 'excluded' : this.#causeAgainst(coin);
-      const input = cause || draft ? undefined : planning.inputFor(output, height);
-      if (input) inputs.push(input);
-      else if (draft && cause !== 'locked') held.addReserved(draft, amount);
-      else if (cause) held.add(cause, amount);
-      else {
-        if (!obstacles.has(keychain)) obstacles.set(keychain, planning.obstacle(keychain));
-        const obstacle = obstacles.get(keychain);
-        if (obstacle) held.addUnsignable(obstacle, amount);
-        else held.add('timelocked', amount);
+    this.#state.coins.list().forEach((coin) => {
+      const { txid, vout, amount, keychain } = coin.output;
+      if (marked.size > 0 && marked.has(coin.output)) {
+        const outpoint = outpointOf(txid, vout);
+        const draft = reservations.get(outpoint);
+        if (skipped.has(outpoint)) return;
+        if (locked.has(outpoint)) held.add('locked', amount);
+        else if (draft) held.addReserved(draft, amount);
+        else held.add('excluded', amount);
+        return;
       }
-    }
+      const cause = this.#causeAgainst(coin);
+      const input = cause ? undefined : planning.inputFor(coin.output, coin.height);
+      if (input) inputs.push(input);
+      else if (cause) held.add(cause, amount);
+      else if (planning.obstacle(keychain)) held.addUnsignable(planning.obstacle(keychain)!, amount);
+      else held.add('timelocked', amount);
+    });
     return inputs;
   }
 

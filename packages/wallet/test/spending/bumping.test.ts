@@ -144,7 +144,24 @@ describe('bumpFee', () => {
     await wallet.bumpFee(txid, at(10));
     expect((await rejectionOf(wallet.createTx(pay(5000n)))).held.reserved).toBe(89_859n);
     await mine();
+    expect(wallet.balance().spendable).toBe(89_859n);
     await send(wallet.createTx(pay(5000n)));
+  });
+
+  test("what an open bump would destroy, a child's change too, shows as reserved and not as spendable", async () => {
+    const { wallet, coins, send } = await funded([100_000n, 7000n]);
+    const { txid } = await send(wallet.createTx(pay(10_000n, 1, { inputs: [coins[0]] })));
+    const child = await send(wallet.createTx(pay(10_000n, 1, { exclude: [coins[1]] })));
+    const before = wallet.balance();
+    const bump = await wallet.bumpFee(txid, at(10));
+    const [free, doomed] = wallet.listUnspent();
+    expect([free.reservedBy, doomed.txid, doomed.reservedBy]).toEqual([undefined, child.txid, bump.txid]);
+    expect(wallet.balance()).toEqual({ ...before, spendable: 7000n });
+    await wallet.lockOutpoint(doomed.outpoint);
+    expect(wallet.balance().spendable).toBe(7000n);
+    await wallet.unlockOutpoint(doomed.outpoint);
+    await wallet.cancelTx(bump.txid);
+    expect(wallet.balance()).toEqual(before);
   });
 
   test('revives a dropped payment, unless its coin is promised anew', async () => {
