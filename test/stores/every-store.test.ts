@@ -20,6 +20,13 @@ const intercepted = (store, append) => ({
   close: () => store.close(),
 });
 
+// Derived once, for all stores.
+let manyRevealed = null;
+async function revealMany() {
+  const store = new MemoryStore();
+  return { store, last: (await (await create(store)).revealAddressesTo(runs(600, 100_000) - 1)).at(-1) };
+}
+
 describeEachStore((newStorage, kind) => {
   // IndexedDB runs these inside the browser, in its own test file.
   if (kind !== 'indexeddb') {
@@ -140,8 +147,9 @@ describeEachStore((newStorage, kind) => {
 
   test('loads many revealed addresses without deriving them again', async () => {
     const storage = await newStorage();
-    const count = runs(600, 100_000);
-    const last = (await (await create(storage.open())).revealAddressesTo(count - 1)).at(-1);
+    manyRevealed ??= revealMany();
+    const { store, last } = await manyRevealed;
+    await copyWallet(store, storage.open());
     const batches = vi.spyOn(Descriptor.prototype, 'scriptsInRange');
     onTestFinished(() => batches.mockRestore());
     expect((await load(storage)).isMine(last.address)).toBe(true);

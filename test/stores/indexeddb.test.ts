@@ -114,13 +114,16 @@ describeBrowser('IndexedDbStore in Chromium', PAGE, (browser) => {
     expect(await dumpDatabase(tab, name)).toEqual(before);
   });
 
-  test('stops when another tab deletes the database', async () => {
+  test('stops when another tab deletes the database, and after it has made the same wallet anew', async () => {
     const { name, store } = await filledDatabase();
     const remove = (name) =>
       new Promise((done) => indexedDB.deleteDatabase(name).addEventListener('success', () => done()));
     await otherTab.evaluate(remove, name);
     expect((await rejectionOf(store.read(3))).code).toBe('STORE_REPLACED');
     expect(await versionOf(name)).toBeUndefined();
+    await fill(new TabStore(otherTab, name), [creation(), revealed(50), revealed(1)]);
+    expect((await rejectionOf(store.append(revealed(9), 3))).code).toBe('STORE_REPLACED');
+    expect((await store.read(0)).revision).toBe(3);
   });
 });
 

@@ -228,6 +228,7 @@ describe('a claim on the lock', () => {
     // Only Linux tells when a process started.
     ...(started ? [['an earlier process with the same id', [realm, pid, started - 1], 0]] : []),
     ['a process in another container, long ago', ['elsewhere', pid, started], 25],
+    ['a process before a reboot that set the clock back', ['elsewhere', pid, started], -3_600],
   ])('by %s is cleared at once', async (_, name, age) => {
     const { path } = await claimed(name, age);
     expect(await new JsonFileStore(path, { timeoutMs: 1 }).append(revealed(9), 3)).toBe(4);

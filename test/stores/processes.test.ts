@@ -6,15 +6,18 @@ import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
+import { Worker } from 'node:worker_threads';
 import { build } from 'esbuild';
 import fc from 'fast-check';
 import { Descriptor, Wallet } from 'satchel-wallet';
+import { JsonFileStore } from 'satchel-wallet/json';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { rejectionOf } from '../support/errors.ts';
 import { runs } from '../support/needs.ts';
 import { describePostgres } from '../support/postgres.ts';
 import { giveCoins, network, secretDescriptor } from './activity.ts';
 import { openStore } from './store-by-name.ts';
-import { newPath, readAndClose } from './support.ts';
+import { creation, newPath, readAndClose } from './support.ts';
 
 const LONG_RUN_MS = 20 * 60_000;
 const KILLS_PER_WALLET = 20;
@@ -27,8 +30,9 @@ beforeAll(async () => {
   folder = mkdtempSync(join(tmpdir(), 'satchel-worker-'));
   symlinkSync(pathOf('../node_modules'), join(folder, 'node_modules'));
   await build({
-    entryPoints: [pathOf('worker.ts')],
-    outfile: join(folder, 'worker.mjs'),
+    entryPoints: [pathOf('worker.ts'), pathOf('stalled-thread.ts')],
+    outdir: folder,
+    outExtension: { '.js': '.mjs' },
     bundle: true,
     platform: 'node',
     format: 'esm',
@@ -132,6 +136,18 @@ function testProcesses(kind, newLocation) {
 }
 
 describe.each(['SqliteStore', 'JsonFileStore'])('%s', (kind) => testProcesses(kind, () => newPath('wallet')));
+
+// Only Linux tells whether a thread lives.
+test.runIf(process.platform === 'linux')("a terminated thread's lock on a JSON file is cleared", async () => {
+  const location = newPath('wallet');
+  const thread = new Worker(join(folder, 'stalled-thread.mjs'), { workerData: location });
+  onTestFinished(() => thread.terminate());
+  await once(thread, 'message');
+  const append = () => new JsonFileStore(location, { timeoutMs: 1 }).append(creation(), 0);
+  expect((await rejectionOf(append())).code).toBe('STORE_BUSY');
+  await thread.terminate();
+  expect(await new JsonFileStore(location).append(creation(), 0)).toBe(1);
+});
 
 describePostgres('PostgresStore', (cluster) => {
   testProcesses('PostgresStore', () => cluster.newSchema());

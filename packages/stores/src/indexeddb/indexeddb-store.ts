@@ -1,4 +1,4 @@
-import { checkOptions, invalidArgument, quote } from '@satchel/primitives';
+import { bytesToHex, checkOptions, invalidArgument, quote } from '@satchel/primitives';
 import { ChangeSet, mergeParts, type Store } from '@satchel/wallet';
 import type { IDBPDatabase, IDBPTransaction } from 'idb';
 import { checkRevision, checkWalletName } from '../shared/arguments.ts';
@@ -27,7 +27,7 @@ export class IndexedDbStore implements Store {
   readonly #wallet: string;
   readonly #queue = new OperationQueue((error) => explainIndexedDbError(this.#place, error));
   #database: IDBPDatabase | undefined;
-  #seenIdentity: string | undefined;
+  #seenId: string | undefined;
 
   /** `name` names a database that only Satchel uses. */
   constructor(name: string, options: IndexedDbStoreOptions = {}) {
@@ -66,12 +66,14 @@ export class IndexedDbStore implements Store {
       if ((head?.revision ?? 0) !== revision) throw conflict(head?.revision ?? 0, revision);
       const parts = head ? [ChangeSet.parse(head.identity), changeSet] : [changeSet];
       const identity = ChangeSet.stringify(mergeParts([commonIdentity(parts)]));
+      // Not randomUUID, which a page without HTTPS lacks.
+      const id = head?.id ?? bytesToHex(crypto.getRandomValues(new Uint8Array(16)));
       await Promise.all([
         transaction.objectStore(RECORDS).add(record),
-        transaction.objectStore(HEADS).put(makeHead(this.#wallet, next, identity)),
+        transaction.objectStore(HEADS).put(makeHead({ wallet: this.#wallet, revision: next, id, identity })),
         transaction.done,
       ]);
-      this.#noteIdentity(identity);
+      this.#seenId = id;
       return next;
     });
   }
@@ -89,18 +91,11 @@ export class IndexedDbStore implements Store {
     const value: unknown = await transaction.objectStore(HEADS).get(this.#wallet);
     if (value === undefined && !(await transaction.objectStore(RECORDS).getKey(this.#after(0)))) return undefined;
     const head = checkHead(this.#place, value);
-    if (revision > 0 && head.identity !== (this.#seenIdentity ?? head.identity)) {
-      throw replaced(this.#place, 'it holds another wallet than before');
+    if (revision > 0 && head.id !== (this.#seenId ?? head.id)) {
+      throw replaced(this.#place, 'its wallet is not the one that was read before');
     }
-    this.#noteIdentity(head.identity);
+    this.#seenId = head.id;
     return head;
-  }
-
-  /** An identity is final once it has both parts. */
-  #noteIdentity(identity: string): void {
-    if (identity === this.#seenIdentity) return;
-    const { network, descriptors } = ChangeSet.parse(identity);
-    this.#seenIdentity = network && descriptors ? identity : undefined;
   }
 
   async #connect(create: boolean): Promise<IDBPDatabase | undefined> {

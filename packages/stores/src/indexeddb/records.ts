@@ -7,6 +7,8 @@ import { corrupt, messageOf } from '../shared/errors.ts';
 export interface Head {
   readonly wallet: string;
   readonly revision: number;
+  /** Random, from the first write. It tells the wallet from one that was made in its place. */
+  readonly id: string;
   /** The text of a changeset that holds only the network and descriptors. */
   readonly identity: string;
   readonly checksum: string;
@@ -24,8 +26,8 @@ export function checksumOf(text: string): string {
   return bytesToHex(sha256(utf8ToBytes(text)).subarray(0, 8));
 }
 
-export function makeHead(wallet: string, revision: number, identity: string): Head {
-  return { wallet, revision, identity, checksum: checksumOf(`${revision}|${identity}`) };
+export function makeHead({ wallet, revision, id, identity }: Omit<Head, 'checksum'>): Head {
+  return { wallet, revision, id, identity, checksum: checksumOf(`${revision}|${id}|${identity}`) };
 }
 
 let schemas: { head: z.ZodMiniType<Head>; record: z.ZodMiniType<StoredRecord> } | undefined;
@@ -34,7 +36,7 @@ function getSchemas(): NonNullable<typeof schemas> {
   if (schemas) return schemas;
   const shared = { wallet: z.string(), revision: z.int(), checksum: z.string() };
   schemas = {
-    head: z.object({ ...shared, identity: z.string() }),
+    head: z.object({ ...shared, id: z.string(), identity: z.string() }),
     record: z.object({ ...shared, changes: z.string() }),
   };
   return schemas;
@@ -42,7 +44,7 @@ function getSchemas(): NonNullable<typeof schemas> {
 
 export function checkHead(place: string, value: unknown): Head {
   const head = getSchemas().head.safeParse(value).data;
-  if (head && head.checksum === makeHead(head.wallet, head.revision, head.identity).checksum) return head;
+  if (head && head.checksum === makeHead(head).checksum) return head;
   throw corrupt(place, "the wallet's entry in satchel_wallets is missing or was altered");
 }
 

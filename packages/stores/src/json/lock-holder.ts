@@ -22,22 +22,35 @@ function statusOf(pid: number): { state: string; started: string } {
   return { state: fields[0] ?? '', started: fields[19] ?? '' };
 }
 
-let self: { realm: string; started: string } | undefined;
+interface Holder {
+  /** Ids mean the same only within a realm: one boot of one machine, and one container. */
+  readonly realm: string;
+  readonly pid: number;
+  readonly started: string;
+}
 
-/** Process ids mean the same only within a realm: one boot of one machine, and one container. */
-function describeSelf(): { realm: string; started: string } {
+/** A worker thread can be ended in mid-write while its process lives on. Linux gives it an id that serves as a pid. */
+function ownId(): number {
+  const [pid, , thread] = fromProc(() => readlinkSync('/proc/thread-self')).split('/');
+  return Number(pid) === process.pid ? Number(thread) : process.pid;
+}
+
+let self: Holder | undefined;
+
+function describeSelf(): Holder {
   if (!self) {
     const boot = fromProc(() => readFileSync('/proc/sys/kernel/random/boot_id', 'latin1'));
     const container = fromProc(() => readlinkSync('/proc/self/ns/pid'));
-    self = { realm: crc32(`${hostname()} ${boot} ${container}`).toString(16), started: statusOf(process.pid).started };
+    const pid = ownId();
+    self = { realm: crc32(`${hostname()} ${boot} ${container}`).toString(16), pid, started: statusOf(pid).started };
   }
   return self;
 }
 
 /** A name for one claim on a lock, which no other claim ever has. */
 export function newClaimName(): string {
-  const { realm, started } = describeSelf();
-  return [realm, process.pid, started, crypto.randomUUID()].join('_');
+  const { realm, pid, started } = describeSelf();
+  return [realm, pid, started, crypto.randomUUID()].join('_');
 }
 
 function hasEnded(pid: number, started: string): boolean {
@@ -53,7 +66,8 @@ function hasEnded(pid: number, started: string): boolean {
 
 export function isAbandoned(claimName: string, ageMs: number): boolean {
   const [realm, pid, started = ''] = claimName.split('_');
-  if (realm !== describeSelf().realm) return ageMs > LEASE_MS;
+  // After a power cut, a machine without a clock battery starts in the past.
+  if (realm !== describeSelf().realm) return Math.abs(ageMs) > LEASE_MS;
   const predatesBoot = started === '' && ageMs > 1000 * uptime();
   return predatesBoot || hasEnded(Number(pid), started);
 }
