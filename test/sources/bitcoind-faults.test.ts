@@ -49,9 +49,9 @@ describeNode('BitcoindSource through a faulty proxy', (node) => {
     expect(stateOf(wallet)).toEqual(expected);
   }
 
-  /** Runs `trial` once for each request of a sync, with `fault` striking at that request. */
+  /** Runs `trial` once for each request of a sync (some, outside CI), with `fault` striking at that request. */
   async function atEachRequest(fault, trial) {
-    for (let target = 1; ; target++) {
+    for (let target = 1; ; target += runs(4, 1)) {
       let count = 0;
       proxy.intercept = (exchange) => (++count === target ? fault(exchange) : undefined);
       const wallet = await staleWallet();

@@ -3,6 +3,7 @@ import { Descriptor, MemoryStore, Wallet } from 'satchel-wallet';
 import { BitcoindSource } from 'satchel-wallet/bitcoind';
 import { afterAll, beforeAll, beforeEach, expect, onTestFinished, test } from 'vitest';
 import { rejectionOf } from '../support/errors.ts';
+import { runs } from '../support/needs.ts';
 import { describeNode, RegtestNode } from '../support/node.ts';
 import { type LoopbackProxy, proxyTo } from './loopback.ts';
 import { freshState, newSecret, nextAddress, stateOf, walletOf } from './wallets.ts';
@@ -152,11 +153,11 @@ describeNode(
       expect([wallet.getTx(txid).status, totals]).toEqual(['confirmed', [1000n]]);
     });
 
-    test.each([true, false])(
+    test.each(runs([true], [true, false]))(
       'a reorg before each request in turn is followed in that sync (filters: %s)',
       async (filters) => {
         const via = new BitcoindSource({ ...node.connection, url: proxy.url, filters });
-        for (let target = 1, count = 1; count >= target - 1; target++) {
+        for (let target = 1; ; target += runs(3, 1)) {
           proxy.intercept = undefined;
           const wallet = await walletOf(newSecret(), { birthday: (await node.tip()).height });
           await wallet.sync(via);
@@ -172,7 +173,7 @@ describeNode(
           expect(wallet.balance()).toMatchObject(
             count >= target ? { confirmed: 2000n, total: 2000n } : { total: 3000n },
           );
-          if (count < target) expect(target).toBeGreaterThan(5);
+          if (count < target) return expect(target).toBeGreaterThan(5);
         }
       },
     );

@@ -2,6 +2,7 @@ import { BlockHeader, hashToHex, merkleRoot, Transaction } from '@satchel/primit
 import { describe, expect, test, vi } from 'vitest';
 import { FUNDS, OPEN, spend } from '../../packages/testkit/test/spends.ts';
 import { rejectionOf } from '../support/errors.ts';
+import { runs } from '../support/needs.ts';
 import { altering, setUp, sourceFor } from './electrum-fixture.ts';
 import { rpcError } from './electrum-server.ts';
 import { endless } from './loopback.ts';
@@ -35,13 +36,13 @@ describe('a dropped connection', () => {
     const { chain, server, wallet: model } = await withNews();
     const expected = await freshState(model, chain);
     vi.spyOn(Math, 'random').mockReturnValue(-0.99);
-    for (let at = 1, count = 1; count >= at - 1; at++) {
+    for (let at = 1, wasDropped = true; wasDropped; at += runs(3, 1)) {
       const source = sourceFor({ url: server.url, retries });
       const wallet = await walletOf(model.keychains.external, { changeDescriptor: model.keychains.internal });
-      count = 0;
+      let count = 0;
       server.interceptLine = (_, session) => ++count === at && !void session.drop();
       const [{ reason }] = await Promise.allSettled([wallet.sync(source, { stopGap: 2 })]);
-      const wasDropped = count >= at;
+      wasDropped = count >= at;
       expect(reason?.code).toBe(wasDropped && retries === 0 ? 'SOURCE_UNREACHABLE' : undefined);
       expect([0n, 105_000n]).toContain(wallet.balance().total);
       if (reason) await wallet.sync(source);
@@ -111,6 +112,27 @@ describe("a server's limits", () => {
     await sync();
     await expectCurrent();
     expect(server.connections).toBe(2);
+  });
+
+  test.each([0, 20])('one that hangs up on a batch of over %i gets its requests one by one', async (most) => {
+    const { server, sync, expectCurrent } = await withNews();
+    server.interceptLine = (line, session) => JSON.parse(line).length > most && !void session.drop();
+    await sync();
+    await expectCurrent();
+    expect(server.connections).toBe(2);
+  });
+
+  test('one that is busy but answers a part each time is not given up', async () => {
+    const { server, sync, expectCurrent } = await withNews({ retries: 1 });
+    let allowance = 0;
+    server.interceptLine = () => {
+      allowance = 15;
+    };
+    server.intercept = altering('get_history', (list) =>
+      allowance-- > 0 ? list : Promise.reject(rpcError(-102, 'busy')),
+    );
+    await sync();
+    await expectCurrent();
   });
 
   test('answers that do not fit in the reply to a batch are asked for singly', async () => {

@@ -2,7 +2,9 @@ import { TestChain } from '@satchel/testkit';
 import { ElectrumSource } from 'satchel-wallet/electrum';
 import { expect, onTestFinished } from 'vitest';
 import { ElectrumTestServer } from './electrum-server.ts';
-import { freshState, stateOf, walletOf } from './wallets.ts';
+import { freshState, newSecret, stateOf, walletOf } from './wallets.ts';
+
+const secret = newSecret();
 
 /** A source that is closed when its test ends. */
 export function sourceFor(options) {
@@ -17,7 +19,7 @@ export async function setUp(options = {}) {
   const server = await ElectrumTestServer.onTestChain(chain);
   onTestFinished(() => server.close());
   const source = sourceFor({ url: server.url, ...options });
-  const wallet = await walletOf();
+  const wallet = await walletOf(secret);
   return {
     chain,
     server,

@@ -37,7 +37,7 @@ describe('reorgs', () => {
   });
 
   test('one that lands before any request of a sync anchors nothing in a stale block', async () => {
-    for (let at = 0, hasLanded = true; hasLanded; at++) {
+    for (let at = 0, hasLanded = true; hasLanded; at += runs(5, 1)) {
       const { chain, server, source, wallet, pay, sync, expectCurrent } = await setUp();
       const [moved, undone] = [pay(0), pay(1, 7000n)];
       const [first] = chain.mine(2);
@@ -145,5 +145,5 @@ test('after any events the wallet equals one that has read the blocks', async ()
       if (step === 'sync') await sync().then(expectCurrent);
     }
   });
-  await fc.assert(property, { numRuns: runs(6, 150) });
+  await fc.assert(property, { numRuns: runs(3, 150) });
 });

@@ -1,5 +1,5 @@
 import { TestChain } from '@satchel/testkit';
-import { ChangeSet } from '@satchel/wallet';
+import { ChangeSet, Wallet } from '@satchel/wallet';
 import { describe, expect, test } from 'vitest';
 import { FUNDS, OPEN, spend } from '../../packages/testkit/test/spends.ts';
 import { rejectionOf } from '../support/errors.ts';
@@ -139,24 +139,59 @@ describe('evictions', () => {
     expect(wallet.balance()).toMatchObject({ confirmed: 100_000n, untrustedPending: 105_000n });
   });
 
-  test('a sync right after a fee bump waits for a lagging index, and so undoes nothing', async () => {
+  describe('an index that lags behind its node', () => {
+    /** A wallet with a coin, on a server that serves raw transactions from the chain but is not refreshed. */
+    async function lagging() {
+      const { chain, server, source } = await setUp();
+      const wallet = await openWallet();
+      const coin = chain.fund(OPEN, FUNDS);
+      await server.refresh(chain.mine());
+      await wallet.sync(source);
+      server.intercept = ({ method, params }, answer) =>
+        (method.endsWith('transaction.get') &&
+          chain
+            .mempool()
+            .find(({ txid }) => txid === params[0])
+            ?.toHex()) ||
+        answer();
+      return { chain, server, source, wallet, coin };
+    }
+
+    test('does not undo a fee bump, by the replaced payment or its child', async () => {
+      const { server, source, wallet, coin } = await lagging();
+      const [first, bump] = [spend([coin]), spend([coin], { fee: 9000n })];
+      for (const tx of [first, spend([first])]) await wallet.broadcast(tx, source);
+      await server.refresh();
+      await wallet.broadcast(bump, source);
+      const events = record(wallet, 'seen', 'dropped', 'replaced');
+      await wallet.sync(source);
+      expect([wallet.getTx(bump.txid).status, ...events]).toEqual(['pending']);
+    });
+
+    test('does not free the coins of a payment sent before a restart, unless the node has lost it', async () => {
+      const { chain, server, source, wallet, coin } = await lagging();
+      const txid = await wallet.broadcast(spend([coin]), source);
+      const restarted = await Wallet.fromChangeSet(wallet.toChangeSet());
+      const another = sourceFor({ url: server.url });
+      await restarted.sync(another);
+      expect(restarted.getTx(txid).status).toBe('pending');
+      chain.evict(txid);
+      await restarted.sync(another);
+      expect(restarted.getTx(txid).status).toBe('dropped');
+    });
+  });
+
+  test('our payment that was mined, reorged out and double-spent is dropped, though the server still serves it', async () => {
     const { chain, server, source } = await setUp();
     const wallet = await openWallet();
     const coin = chain.fund(OPEN, FUNDS);
-    chain.mine();
-    const [first, bump] = [spend([coin]), spend([coin], { fee: 5000n })];
-    await server.refresh(await chain.broadcast(first));
+    const txid = await wallet.broadcast(spend([coin]), source);
+    await server.refresh(chain.mine());
     await wallet.sync(source);
-    await wallet.broadcast(bump, source);
-    const events = record(wallet, 'seen', 'dropped', 'replaced');
-    server.intercept = async ({ method, params }, answer) => {
-      if (!method.endsWith('transaction.get')) return answer();
-      // The node has it, and the index follows only now.
-      await server.refresh();
-      return chain.getTx(params[0]).tx.toHex();
-    };
+    chain.reorg(1);
+    await server.refresh(chain.doubleSpend(coin.txid));
     await wallet.sync(source);
-    expect([wallet.getTx(bump.txid).status, ...events]).toEqual(['pending']);
+    expect([wallet.getTx(txid).status, wallet.balance().total]).toEqual(['dropped', 0n]);
   });
 
   test('a pending transaction that vanishes before its download is left out', async () => {

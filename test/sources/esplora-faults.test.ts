@@ -38,7 +38,7 @@ async function behind(sourceOptions) {
   /** Strikes each request of a sync in turn (some, outside CI), and returns how the syncs ended. */
   async function strikeEach(fault) {
     const endings = new Set();
-    for (let target = 1; ; target += runs(7, 1)) {
+    for (let target = 1; ; target += runs(9, 1)) {
       let count = 0;
       server.intercept = (exchange) => (++count === target ? fault(exchange) : undefined);
       const stale = await staleWallet();
@@ -218,6 +218,42 @@ describe('a wrong block', () => {
     server.intercept = (exchange) =>
       exchange.path.endsWith('/header') ? { text: headerOf(server) } : withoutNonces(exchange);
     expect([(await rejectionOf(sync())).code, wallet.tip.height]).toEqual([code, 0]);
+  });
+});
+
+describe('with merkleProofs', () => {
+  test('each new confirmation costs one request, and a wrong proof is refused', async () => {
+    const { server, source, expected, many, staleWallet, expectRecovery } = await behind({ merkleProofs: true });
+    const proofsIn = (paths) => paths.filter((path) => path.endsWith('/merkle-proof'));
+    const honest = await staleWallet();
+    expect(proofsIn(await server.during(() => honest.sync(source, OPTIONS)))).toHaveLength(27);
+    expect(stateOf(honest)).toEqual(expected);
+    expect(proofsIn(await server.during(() => honest.sync(source, OPTIONS)))).toEqual([]);
+
+    server.intercept = ({ path }) =>
+      path === `/tx/${many[0].txid}/merkle-proof` ? server.get(`/tx/${many[1].txid}/merkle-proof`) : undefined;
+    const stale = await staleWallet();
+    expect((await rejectionOf(stale.sync(source, OPTIONS))).message).toContain('merkle proof');
+    expect(stale.getTx(many[0].txid)).toBeUndefined();
+    await expectRecovery(stale);
+  });
+
+  test('a pending payment that is said to be in a real block is not believed', async () => {
+    const { chain, server, wallet, sync } = await setUp({}, { merkleProofs: true });
+    const { txid } = chain.fund(scriptOf(wallet), 1000n);
+    const { height, hash } = chain.tip;
+    const lie = alteringLists((json) =>
+      Object.assign(json.status, { confirmed: true, block_height: height, block_hash: hash }),
+    );
+    const proof = { text: JSON.stringify({ block_height: height, merkle: [], pos: 0 }) };
+    server.intercept = (exchange) => (exchange.path === `/tx/${txid}/merkle-proof` ? proof : lie(exchange));
+    expect([(await rejectionOf(sync())).message, wallet.balance().total]).toEqual([
+      expect.stringContaining('merkle proof'),
+      0n,
+    ]);
+    server.intercept = undefined;
+    await sync();
+    expect(wallet.balance()).toMatchObject({ confirmed: 0n, total: 1000n });
   });
 });
 

@@ -146,6 +146,11 @@ export class EsploraTestServer {
       return { spent: true, txid: spend.record.txid, vin: spend.vin, status: statusJson(spend.record) };
     }
     const record = index.get(txid);
+    if (tail === 'merkle-proof') {
+      if (!record?.block) return refuse(404, 'Transaction not found or is unconfirmed');
+      const { height, position } = record;
+      return { block_height: height, merkle: index.merkleBranch(height, position), pos: position };
+    }
     if (!record) return refuse(404, 'Transaction not found');
     return tail === '' ? txJson(record, this.network) : { hex: record.tx.toHex() }[tail];
   }

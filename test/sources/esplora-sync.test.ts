@@ -92,13 +92,23 @@ describe('pending transactions', () => {
     expect(statusOf(wallet, tx)).toBe('dropped');
   });
 
-  test('a broadcast that cached lists do not show yet stays pending', async () => {
-    const { server, source, wallet, sync, tx } = await funded({ cache: new Map(), isCached: () => false });
+  test('a broadcast that cached lists do not show yet stays pending, whichever source sent it', async () => {
+    const { server, wallet, sync, tx } = await funded({ cache: new Map(), isCached: () => false });
     server.isCached = (path) => path.startsWith('/scripthash/');
     for (const path of ofScripts(server.requests)) server.cache.set(path, server.get(path));
-    await wallet.broadcast(tx, source);
+    await wallet.broadcast(tx, new EsploraSource({ url: server.url }));
     expect(await sync()).toContain(`/tx/${tx.txid}/hex`);
     expect(statusOf(wallet, tx)).toBe('pending');
+  });
+
+  test('a fee bump is not undone by an index that still lists what it replaced', async () => {
+    const { source, wallet, sync, signed, tx } = await funded({ indexesBroadcasts: false });
+    await wallet.broadcast(tx, source);
+    await sync();
+    const bumped = await signed(await wallet.bumpFee(tx.txid, { feeRate: FeeRate.satPerVbyte(30) }));
+    await wallet.broadcast(bumped, source);
+    await wallet.sync(source);
+    expect([statusOf(wallet, tx), statusOf(wallet, bumped)]).toEqual(['replaced', 'pending']);
   });
 
   test('a broadcast that the index never showed gives way to its replacement', async () => {

@@ -1,4 +1,4 @@
-import { Wallet } from 'satchel-wallet';
+import { SatchelError, Wallet } from 'satchel-wallet';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { rejectionOf, thrownBy } from '../support/errors.ts';
 import { fundedWallet, STRANGER, scriptOf, sourceOf, txOf } from './support.ts';
@@ -77,6 +77,18 @@ describe('broadcast', () => {
     const unsigned = txOf([`${funding.txid}:0`], [[STRANGER, 99_000]]);
     expect((await rejectionOf(wallet.broadcast(unsigned, chain))).code).toBe('BROADCAST_REJECTED');
     expect([wallet.getTx(unsigned.txid), wallet.balance().spendable]).toEqual([undefined, 100_000n]);
+  });
+
+  test('missing inputs are a success only for a transaction that the wallet knows to be mined', async () => {
+    const { wallet, funding } = await fundedWallet();
+    const details = { txid: funding.txid, reason: 'bad-txns-inputs-missingorspent' };
+    const source = {
+      broadcast: () => Promise.reject(new SatchelError('BROADCAST_MISSING_INPUTS', 'Refused.', details)),
+    };
+    expect(await wallet.broadcast(funding, source)).toBe(funding.txid);
+    const pending = txOf([`${funding.txid}:0`], [[STRANGER, 99_000]]);
+    await wallet.applyUnconfirmed([pending]);
+    expect((await rejectionOf(wallet.broadcast(pending, source))).code).toBe('BROADCAST_MISSING_INPUTS');
   });
 
   test('a payment that went out is not reported as failed because the store failed', async () => {

@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { describe, expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { endless, serve } from '../../../test/sources/loopback.ts';
 import { rejectionOf, thrownBy } from '../../../test/support/errors.ts';
 import { HttpClient } from '../src/shared/http-client.ts';
@@ -119,4 +119,26 @@ describe('HttpClient', () => {
     expect(shown[1]).toContain('[hidden]');
     expect(shown.join()).not.toMatch(new RegExp(`SECRET|${btoa('me:SECRET-1')}`));
   });
+});
+
+test("a long run of requests slows to the stock proxy's 5 a second, rather than being refused over and over", async () => {
+  vi.useFakeTimers();
+  onTestFinished(() => vi.useRealTimers());
+  let [allowance, filledAt, refused] = [10, Date.now(), 0];
+  const fetch = async () => {
+    await new Promise((resolve) => setTimeout(resolve, 30));
+    allowance = Math.min(allowance + (Date.now() - filledAt) / 200, 10);
+    filledAt = Date.now();
+    if (allowance >= 1) allowance--;
+    else return { status: 429, headers: new Headers(), text: async () => String(++refused) };
+    return { status: 200, headers: new Headers(), text: async () => '' };
+  };
+  const client = new HttpClient({ url: 'http://127.0.0.1', fetch });
+  const started = Date.now();
+  const lanes = Array.from({ length: 4 }, async () => {
+    for (let count = 0; count < 100; count++) await client.send(request);
+  });
+  await Promise.all([...lanes, vi.runAllTimersAsync()]);
+  expect(refused).toBeLessThan(50);
+  expect(Date.now() - started).toBeLessThan(100_000);
 });

@@ -7,8 +7,9 @@ import {
   type Transaction,
 } from '@satchel/primitives';
 import type { ChainSource, SyncRequest, Update } from '@satchel/wallet';
-import { HTTP_OPTION_NAMES, HttpClient, type HttpOptions, invalidSecret } from '../shared/http-client.ts';
+import { HTTP_OPTION_NAMES, HttpClient, type HttpOptions } from '../shared/http-client.ts';
 import { decoding } from '../shared/replies.ts';
+import { invalidSecret } from '../shared/secrets.ts';
 import { broadcastToNode } from './broadcast.ts';
 import { estimateFee } from './calls.ts';
 import { MempoolMirror } from './mempool-mirror.ts';

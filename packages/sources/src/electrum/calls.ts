@@ -1,5 +1,6 @@
 import { hashToHex, sha256 } from '@satchel/primitives';
 import * as z from 'zod/mini';
+import { branchSchema, proofSchema, type ServerProof } from '../script-sync/merkle-proofs.ts';
 import { hashSchema, heightSchema } from '../shared/replies.ts';
 
 // Only methods that are the same from protocol 1.4 to 1.6 are used, so nothing depends on the version agreed.
@@ -15,9 +16,6 @@ export interface Tip {
   readonly hex: string;
 }
 
-/** No block holds more than 2^17 transactions. */
-const MAX_PROOF_DEPTH = 17;
-
 /** Makes a call whose schema is built once, when it is first needed. */
 function method<Params extends unknown[], Result>(
   name: string,
@@ -29,8 +27,6 @@ function method<Params extends unknown[], Result>(
     return { method: name, params, schema };
   };
 }
-
-const branchSchema = (): z.ZodMiniType<string[]> => z.array(hashSchema).check(z.maxLength(MAX_PROOF_DEPTH));
 
 /** How the protocol names a script: by its SHA-256, reversed. */
 export function scriptHashOf(script: Uint8Array): string {
@@ -67,12 +63,9 @@ export const getTransaction: (txid: string) => Call<string> = /* @__PURE__ */ me
   z.string(),
 );
 
-export const getMerkle: (
-  txid: string,
-  height: number,
-) => Call<{ block_height: number; merkle: string[]; pos: number }> = /* @__PURE__ */ method(
+export const getMerkle: (txid: string, height: number) => Call<ServerProof> = /* @__PURE__ */ method(
   'blockchain.transaction.get_merkle',
-  () => z.object({ block_height: heightSchema, merkle: branchSchema(), pos: heightSchema }),
+  proofSchema,
 );
 
 /** Some releases of romanz's electrs name the txid `tx_id`. */

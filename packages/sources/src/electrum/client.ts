@@ -74,6 +74,7 @@ export class ElectrumClient {
       throwIfAborted(signal);
       const open = calls.filter((call) => !answers.has(call));
       const asBatch = mayBatch && this.#takesBatches && open.length > 1;
+      const answered = answers.size;
       let setback: SatchelError | undefined;
       try {
         const replies = await this.connection.send(open, asBatch, signal);
@@ -93,8 +94,12 @@ export class ElectrumClient {
         else if (error.remedy === 'retry' || (error.remedy === 'unbatch' && this.#running.size > 1))
           setback = error.error;
         else throw error.error;
+        // The servers behind Esplora hang up without a word on a batch of over 20, and older ones on any.
+        if (asBatch) this.#takesBatches = false;
       }
       if (!setback) continue;
+      // A server that throttles, but still answers some, is not failing.
+      if (answers.size > answered) failures = 0;
       if (failures === this.#settings.retries) throw setback;
       await sleep(backOffMs(failures++), signal);
     }

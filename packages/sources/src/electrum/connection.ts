@@ -1,5 +1,6 @@
 import { groupDigits, isSatchelError, SatchelError } from '@satchel/primitives';
 import { badReply, checkReply } from '../shared/replies.ts';
+import { failureCode } from '../shared/secrets.ts';
 import { throwIfAborted } from '../shared/waiting.ts';
 import { type Call, negotiate, ping } from './calls.ts';
 import { LineReader, MAX_MESSAGE_LENGTH, type Message, parseMessages, RpcFailure } from './messages.ts';
@@ -176,8 +177,7 @@ export class Connection {
   }
 
   #fail(error: unknown): void {
-    // Only a system error's code is passed on: its message can quote a URL or a proxy's password.
-    const [code] = /^[A-Z][A-Z\d_]{1,59}$/.exec(String((error as { code?: unknown } | undefined)?.code)) ?? [];
+    const code = failureCode(error);
     if (error instanceof Hangup) this.end(error);
     else if (isSatchelError(error)) this.end(new Hangup(error));
     else if (code) this.#lose(`cannot be reached (${code})`, LASTING_FAILURE.test(code) ? undefined : 'retry');

@@ -1,5 +1,6 @@
 import { type BlockHeader, type Network, scriptToAddress, type Transaction } from '@satchel/primitives';
 import type {
+  Claim,
   HistoryEntry,
   HistoryQuery,
   PlacedHeader,
@@ -81,7 +82,7 @@ export class ElectrumServer implements ScriptServer {
     });
   }
 
-  prove(claims: readonly { readonly tx: Transaction; readonly height: number }[]): Promise<TxBlock[]> {
+  prove(claims: readonly Claim[]): Promise<TxBlock[]> {
     this.#prover ??= new Prover(this.#ask, this.#network);
     return this.#prover.prove(claims);
   }

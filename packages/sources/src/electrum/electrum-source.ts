@@ -8,6 +8,7 @@ import {
   type Transaction,
 } from '@satchel/primitives';
 import type { ChainSource, SyncRequest, Update } from '@satchel/wallet';
+import { RecentBroadcasts } from '../script-sync/recent-broadcasts.ts';
 import { syncByScript } from '../script-sync/sync.ts';
 import { decoding } from '../shared/replies.ts';
 import { broadcastToServer } from './broadcast.ts';
@@ -15,7 +16,6 @@ import { estimateFee } from './calls.ts';
 import { demand, ElectrumClient } from './client.ts';
 import { ElectrumServer } from './electrum-server.ts';
 import { checkElectrumOptions, type ElectrumOptions } from './options.ts';
-import { RecentBroadcasts } from './recent-broadcasts.ts';
 import { type Subscribed, subscribe } from './subscriptions.ts';
 
 /** The node behind a server estimates no further ahead. */
@@ -42,13 +42,13 @@ export class ElectrumSource implements ChainSource {
 
   async *sync(request: SyncRequest): AsyncIterable<Update> {
     const server = new ElectrumServer(this.#client.session(request.signal), request.network, this.#batchSize);
-    await this.#broadcasts.untilListed(server, request);
-    yield* syncByScript(server, request);
+    yield* this.#broadcasts.shield(syncByScript(server, request), server, request);
   }
 
   async broadcast(tx: Transaction): Promise<void> {
     await broadcastToServer(this.#client.session(), checkTransaction('tx', tx));
-    this.#broadcasts.add(tx);
+    // Raw transactions come straight from the server's node.
+    this.#broadcasts.noteSent(tx.txid, true);
   }
 
   async estimateFeeRate(blocks: number): Promise<FeeRate | undefined> {

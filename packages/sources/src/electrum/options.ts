@@ -1,6 +1,5 @@
 import { checkInteger, checkOptions, invalidArgument } from '@satchel/primitives';
-import { invalidSecret } from '../shared/http-client.ts';
-import { tidy } from '../shared/replies.ts';
+import { invalidSecret, keysIn, redact } from '../shared/secrets.ts';
 import { type OpenSocket, streamWire } from './stream-wire.ts';
 import { type WebSocketClass, webSocketWire } from './web-socket-wire.ts';
 import type { OpenWire } from './wire.ts';
@@ -35,7 +34,6 @@ export interface Settings
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 const MAX_BATCH_SIZE = 1000;
-const MIN_KEY_LENGTH = 8;
 
 function parseUrl(text: string): { scheme: string; host: string; port: number | undefined; secrets: string[] } {
   // By hand, since React Native's and older browsers' URL parsers do not know these schemes.
@@ -46,8 +44,7 @@ function parseUrl(text: string): { scheme: string; host: string; port: number | 
   if (!scheme || !isWhole || port === 0 || (port ?? 0) > 65_535) {
     throw invalidSecret('url', 'tcp://host:port, ssl://host:port, or a ws:// or wss:// URL');
   }
-  const keys = path.split(/[/?&=]/).filter((word) => word.length >= MIN_KEY_LENGTH);
-  const secrets = [login.slice(login.indexOf(':') + 1), ...keys].filter(Boolean);
+  const secrets = [login.slice(login.indexOf(':') + 1), ...keysIn(path)].filter(Boolean);
   return { scheme: scheme.toLowerCase(), host, port, secrets };
 }
 
@@ -94,7 +91,7 @@ export function checkElectrumOptions(options: ElectrumOptions): Settings {
     retries: checkInteger('retries', retries, 0, 100),
     batchSize: checkInteger('batchSize', batchSize, 1, MAX_BATCH_SIZE),
     keepAliveMs: checkInteger('keepAliveMs', keepAliveMs, 1, MAX_TIMER_MS),
-    redact: (text) => tidy(secrets.reduce((shown, secret) => shown.replaceAll(secret, '[hidden]'), text)),
+    redact: (text) => redact(text, secrets),
     openWire: isWebSocket
       ? webSocketWire(url, options.WebSocket)
       : streamWire({

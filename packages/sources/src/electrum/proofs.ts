@@ -1,51 +1,11 @@
-import {
-  abbreviate,
-  type BlockHeader,
-  concatBytes,
-  groupDigits,
-  hash256,
-  hexToHash,
-  isSatchelError,
-  type MerkleProof,
-  merkleRootOfProof,
-  type Network,
-  Transaction,
-} from '@satchel/primitives';
+import { groupDigits, merkleRootOfProof, type Network } from '@satchel/primitives';
 import { checkWork } from '../script-sync/header-work.ts';
-import type { TxBlock } from '../script-sync/script-server.ts';
+import { checkProof, type ProvingBlock } from '../script-sync/merkle-proofs.ts';
+import type { Claim, TxBlock } from '../script-sync/script-server.ts';
 import { badReply, decodeHeader } from '../shared/replies.ts';
 import { getHeader, getMerkle, getTxidAt } from './calls.ts';
 import { type Ask, demand } from './client.ts';
 import { METHOD_NOT_FOUND, RpcFailure } from './messages.ts';
-
-/** Two hashes. A transaction of this size can pass for an inner node of a merkle tree, and the reverse (BIP53). */
-const INNER_NODE_SIZE = 64;
-
-interface ProvingBlock {
-  readonly header: BlockHeader;
-  /** That of the coinbase's proof, which every true proof shares. Absent if the server has no such method. */
-  readonly depth: number | undefined;
-}
-
-function isTransaction(bytes: Uint8Array): boolean {
-  try {
-    return Transaction.fromStrippedBytes(bytes).inputs.length > 0;
-  } catch (error) {
-    if (isSatchelError(error)) return false;
-    throw error;
-  }
-}
-
-/** Whether a proof passes through a node that reads as a transaction, and so may have come from below the leaves. */
-function passesThroughTransaction(txid: string, { position, siblings }: MerkleProof): boolean {
-  let hash = hexToHash(txid);
-  return siblings.some((sibling, level) => {
-    const node =
-      (position >> level) & 1 ? concatBytes(hexToHash(sibling), hash) : concatBytes(hash, hexToHash(sibling));
-    hash = hash256(node);
-    return isTransaction(node);
-  });
-}
 
 /** Checks merkle proofs against headers. It remembers blocks by height, so it serves for one tip only. */
 export class Prover {
@@ -58,7 +18,7 @@ export class Prover {
     this.#network = network;
   }
 
-  async prove(claims: readonly { readonly tx: Transaction; readonly height: number }[]): Promise<TxBlock[]> {
+  async prove(claims: readonly Claim[]): Promise<TxBlock[]> {
     const [proofs] = await Promise.all([
       demand(
         this.#ask,
@@ -66,21 +26,7 @@ export class Prover {
       ),
       this.#fetchBlocks([...new Set(claims.map(({ height }) => height))].filter((height) => !this.#blocks.has(height))),
     ]);
-    return claims.map(({ tx, height }, index) => {
-      const { header, depth } = this.#blocks.get(height)!;
-      const { block_height: provenHeight, pos: position, merkle: siblings } = proofs[index]!;
-      const proof = { position, siblings };
-      if (tx.strippedSize === INNER_NODE_SIZE) {
-        throw badReply(`transaction ${abbreviate(tx.txid)} has 64 bytes, so no merkle proof can vouch for it`);
-      }
-      const isAtLeaf = depth === undefined ? !passesThroughTransaction(tx.txid, proof) : siblings.length === depth;
-      if (provenHeight !== height || !isAtLeaf || merkleRootOfProof(tx.txid, proof) !== header.merkleRoot) {
-        throw badReply(
-          `its merkle proof does not put transaction ${abbreviate(tx.txid)} in block ${groupDigits(height)}`,
-        );
-      }
-      return { height, hash: header.hash, time: header.time };
-    });
+    return claims.map((claim, index) => checkProof(claim, proofs[index]!, this.#blocks.get(claim.height)!));
   }
 
   async #fetchBlocks(heights: readonly number[]): Promise<void> {

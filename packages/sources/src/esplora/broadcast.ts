@@ -11,6 +11,7 @@ const REASON = /"message": ?"((?:[^"\\]|\\.)*)|-\d+: (.*)/;
 /** The codes with which a node judges a transaction. Any other is about the node. */
 const VERDICTS = ['-22', '-25', '-26'];
 const CONFIRMED = '-27';
+const PROBE_TIMEOUT_MS = 2000;
 
 export async function broadcastToServer(client: EsploraClient, tx: Transaction): Promise<void> {
   const { txid } = tx;
@@ -30,4 +31,10 @@ export async function broadcastToServer(client: EsploraClient, tx: Transaction):
   // The node says the same of a confirmed transaction whose outputs are all spent.
   if (refusal.code === 'BROADCAST_MISSING_INPUTS' && (await blockHashOf(client, txid))) return;
   throw refusal;
+}
+
+/** Whether the index has a transaction that was just accepted. The payment is out, so this never fails or takes long. */
+export async function isServed(client: EsploraClient, txid: string): Promise<boolean> {
+  const probe = { path: `/tx/${txid}/hex`, maxBytes: SMALL_REPLY, timeoutMs: PROBE_TIMEOUT_MS, retries: 0 };
+  return (await client.send(probe).catch(() => undefined))?.status === 200;
 }

@@ -1,12 +1,15 @@
 import { abbreviate, type BlockHeader, type Transaction } from '@satchel/primitives';
 import type { SyncRequest } from '@satchel/wallet';
 import { checkWork } from '../script-sync/header-work.ts';
+import { checkProof, proofSchema } from '../script-sync/merkle-proofs.ts';
 import type {
+  Claim,
   HistoryEntry,
   HistoryQuery,
   PlacedHeader,
   ScriptHistory,
   ScriptServer,
+  TxBlock,
 } from '../script-sync/script-server.ts';
 import { badReply } from '../shared/replies.ts';
 import { Blocks } from './blocks.ts';
@@ -20,13 +23,15 @@ export class EsploraServer implements ScriptServer {
   readonly #client: EsploraClient;
   readonly #request: SyncRequest;
   readonly #tallies: Tallies;
+  readonly #wantsProofs: boolean;
   #blocks: Blocks;
 
-  constructor(client: EsploraClient, request: SyncRequest, tallies: Tallies, batchSize: number) {
+  constructor(client: EsploraClient, request: SyncRequest, tallies: Tallies, batchSize: number, wantsProofs: boolean) {
     this.batchSize = batchSize;
     this.#client = client;
     this.#request = request;
     this.#tallies = tallies;
+    this.#wantsProofs = wantsProofs;
     this.#blocks = new Blocks(client, request.network, 0);
   }
 
@@ -63,6 +68,16 @@ export class EsploraServer implements ScriptServer {
     return Promise.all(txids.map((txid) => download(this.#client, txid)));
   }
 
+  prove(claims: readonly Claim[]): Promise<TxBlock[]> {
+    const schema = proofSchema();
+    return Promise.all(
+      claims.map(async (claim) => {
+        const proof = await this.#client.json(`/tx/${claim.tx.txid}/merkle-proof`, schema);
+        return checkProof(claim, proof, await this.#blocks.headerAt(claim.height));
+      }),
+    );
+  }
+
   locate(txs: readonly Transaction[]): Promise<(HistoryEntry | undefined)[]> {
     return Promise.all(txs.map((tx) => locate(this.#client, tx).then((entry) => entry && this.#vetted(entry))));
   }
@@ -73,6 +88,7 @@ export class EsploraServer implements ScriptServer {
     if (!block || block.height > this.#blocks.height) return entry;
     const { hash, time } = checkWork(await this.#blocks.headerAt(block.height), this.#request.network);
     if (hash !== block.hash) throw badReply(`it puts transaction ${abbreviate(txid)} in a block outside its chain`);
-    return { ...entry, block: { ...block, time } };
+    // An entry with only a height has to be proven.
+    return { ...entry, block: this.#wantsProofs ? undefined : { ...block, time } };
   }
 }

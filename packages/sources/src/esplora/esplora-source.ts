@@ -1,19 +1,29 @@
-import { checkInteger, checkOptions, checkTransaction, FeeRate, type Transaction } from '@satchel/primitives';
+import {
+  checkInteger,
+  checkOptions,
+  checkTransaction,
+  FeeRate,
+  invalidArgument,
+  type Transaction,
+} from '@satchel/primitives';
 import type { ChainSource, SyncRequest, Update } from '@satchel/wallet';
 import * as z from 'zod/mini';
+import { RecentBroadcasts } from '../script-sync/recent-broadcasts.ts';
 import { syncByScript } from '../script-sync/sync.ts';
-import { HTTP_OPTION_NAMES, HttpClient, type HttpOptions, invalidSecret } from '../shared/http-client.ts';
+import { HTTP_OPTION_NAMES, HttpClient, type HttpOptions } from '../shared/http-client.ts';
 import { decoding } from '../shared/replies.ts';
+import { invalidSecret } from '../shared/secrets.ts';
 import { throwIfAborted } from '../shared/waiting.ts';
-import { broadcastToServer } from './broadcast.ts';
+import { broadcastToServer, isServed } from './broadcast.ts';
 import { EsploraClient, limited, type Send } from './client.ts';
 import { EsploraServer } from './esplora-server.ts';
 import type { Tallies } from './history.ts';
-import { RecentBroadcasts } from './recent-broadcasts.ts';
 
 export interface EsploraOptions extends HttpOptions {
   /** How many requests may be under way at once, for all wallets that share the source: 4 by default. */
   readonly concurrency?: number;
+  /** Whether each new confirmation must come with a merkle proof, at one more request: false by default. */
+  readonly merkleProofs?: boolean;
 }
 
 const MAX_CONCURRENCY = 100;
@@ -33,17 +43,21 @@ export class EsploraSource implements ChainSource {
   readonly #client: EsploraClient;
   readonly #send: Send;
   readonly #batchSize: number;
+  readonly #wantsProofs: boolean;
   readonly #tallies: Tallies = new Map();
-  readonly #recent = new RecentBroadcasts();
+  readonly #broadcasts = new RecentBroadcasts();
 
   constructor(options: EsploraOptions) {
     // A URL given in place of the options must not be quoted.
     if (typeof options === 'string') throw invalidSecret('options', 'an object, such as { url }');
-    const { concurrency = 4 } = checkOptions('options', options, [...HTTP_OPTION_NAMES, 'concurrency']);
+    const known = [...HTTP_OPTION_NAMES, 'concurrency', 'merkleProofs'] as const;
+    const { concurrency = 4, merkleProofs = false } = checkOptions('options', options, known);
+    if (typeof merkleProofs !== 'boolean') throw invalidArgument('merkleProofs', 'true or false', merkleProofs);
     const http = new HttpClient(options);
     this.#send = limited(http, checkInteger('concurrency', concurrency, 1, MAX_CONCURRENCY));
     this.#client = new EsploraClient(http, this.#send);
     this.#batchSize = SCRIPTS_PER_SLOT * concurrency;
+    this.#wantsProofs = merkleProofs;
   }
 
   async *sync(request: SyncRequest): AsyncIterable<Update> {
@@ -53,8 +67,8 @@ export class EsploraSource implements ChainSource {
     request.signal.addEventListener('abort', end);
     const client = new EsploraClient(this.#client.http, this.#send, ending.signal);
     try {
-      const server = new EsploraServer(client, request, this.#tallies, this.#batchSize);
-      for await (const update of syncByScript(server, request)) yield await this.#recent.spare(client, update);
+      const server = new EsploraServer(client, request, this.#tallies, this.#batchSize, this.#wantsProofs);
+      yield* this.#broadcasts.shield(syncByScript(server, request), server, request);
     } finally {
       // When one request fails, the rest of its batch must not go on.
       end();
@@ -64,7 +78,7 @@ export class EsploraSource implements ChainSource {
 
   async broadcast(tx: Transaction): Promise<void> {
     await broadcastToServer(this.#client, checkTransaction('tx', tx));
-    await this.#recent.add(this.#client, tx.txid);
+    this.#broadcasts.noteSent(tx.txid, await isServed(this.#client, tx.txid));
   }
 
   /** The rate of the slowest target that is fast enough. A node treats a target of 1 as 2. */

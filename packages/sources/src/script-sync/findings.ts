@@ -1,7 +1,7 @@
 import { abbreviate, type Transaction } from '@satchel/primitives';
 import type { SyncRequest, Update } from '@satchel/wallet';
 import { badReply } from '../shared/replies.ts';
-import { type HistoryEntry, inBatches, type ScriptServer, type TxBlock } from './script-server.ts';
+import { type Claim, type HistoryEntry, inBatches, type ScriptServer, type TxBlock } from './script-server.ts';
 import type { ServerChain } from './server-chain.ts';
 
 /** What a sync has learnt and the wallet has yet to hear. */
@@ -37,7 +37,7 @@ export class Findings {
     }
     const fresh = await this.#download([...entries.values()]);
 
-    const claims: { tx: Transaction; height: number }[] = [];
+    const claims: Claim[] = [];
     for (const { txid, height, block } of entries.values()) {
       const tx = this.#find(txid);
       if (height === undefined || height > this.#chain.tip.height) {
@@ -48,7 +48,7 @@ export class Findings {
       else claims.push({ tx, height });
     }
     claims.sort((a, b) => a.height - b.height);
-    const blocks = await inBatches(claims, server.batchSize, (batch) => server.prove!(batch));
+    const blocks = await inBatches(claims, server.batchSize, (batch) => server.prove(batch));
     for (const [index, block] of blocks.entries()) this.#confirm(claims[index]!.tx, block);
     return fresh;
   }

@@ -19,6 +19,12 @@ export interface HistoryEntry {
   readonly tx?: Transaction | undefined;
 }
 
+/** A server's word that a transaction is in its block at a height. */
+export interface Claim {
+  readonly tx: Transaction;
+  readonly height: number;
+}
+
 export interface HistoryQuery {
   readonly script: Uint8Array;
   /** What the wallet holds for the script. An anchor is given only if its block is in the server's chain. */
@@ -45,8 +51,8 @@ export interface ScriptServer {
   histories(queries: readonly HistoryQuery[]): Promise<ScriptHistory[]>;
   /** Each is checked against its txid. `undefined` for one that the server does not have. */
   transactions(txids: readonly string[]): Promise<(Transaction | undefined)[]>;
-  /** The blocks of transactions whose entries gave only a height. A server whose entries name the block needs none. */
-  prove?(claims: readonly { readonly tx: Transaction; readonly height: number }[]): Promise<TxBlock[]>;
+  /** The blocks of transactions whose entries gave only a height. */
+  prove(claims: readonly Claim[]): Promise<TxBlock[]>;
   /** Where transactions are that no complete history speaks for. `undefined` for one that is gone. */
   locate(txs: readonly Transaction[]): Promise<(HistoryEntry | undefined)[]>;
 }

@@ -1,6 +1,7 @@
 import { checkInteger, groupDigits, invalidArgument, SatchelError, utf8ToBytes } from '@satchel/primitives';
 import { base64 } from '@scure/base';
-import { badReply, tidy } from './replies.ts';
+import { badReply } from './replies.ts';
+import { failureCode, invalidSecret, keysIn, redact } from './secrets.ts';
 import { backOffMs, sleep, throwIfAborted } from './waiting.ts';
 
 /** What every source that speaks HTTP takes. */
@@ -41,15 +42,12 @@ export const HTTP_OPTION_NAMES = ['url', 'timeoutMs', 'retries', 'headers', 'fet
 
 const MAX_TIMER_MS = 2 ** 31 - 1;
 const MAX_RETRY_AFTER_MS = 60_000;
-/** From this length on, a word is taken for a key. */
-const KEY_LENGTH = 8;
+/** Each 429 doubles the time between requests, within these bounds. The stock proxy allows one in 200 ms. */
+const MIN_SPACING_MS = 20;
+const MAX_SPACING_MS = 250;
+const SPACING_AFTER_SUCCESS = 0.97;
 /** Failures that a moment's wait does not cure. */
 const LASTING_FAILURE = /^(ECONNREFUSED|ENOTFOUND)$|CERT|SSL|TLS/;
-
-/** For values that may hold a secret, which `invalidArgument` would quote. */
-export function invalidSecret(argument: string, expected: string): SatchelError {
-  return new SatchelError('INVALID_ARGUMENT', `${argument} must be ${expected}.`, { argument });
-}
 
 function parseUrl(text: string): { url: URL; login: string | undefined } {
   try {
@@ -72,21 +70,6 @@ function checkHeaders(headers: HttpOptions['headers']): Record<string, string> {
     throw invalidSecret('headers', 'an object of header names and one-line values');
   }
   return checked;
-}
-
-/** A system error's code, such as ECONNRESET. Its message is left behind, since it can quote the URL. */
-function failureCode(error: unknown): string | undefined {
-  const failure = error as { code?: unknown; cause?: { code?: unknown } } | undefined;
-  const code = failure?.cause?.code ?? failure?.code;
-  return typeof code === 'string' && /^[A-Z][A-Z\d_]{1,59}$/.test(code) ? code : undefined;
-}
-
-/** A short password is hidden only as a whole word, or it would garble the reasons that refusals are told by. */
-function hide(text: string, secret: string): string {
-  return text.replaceAll(secret, (match, at: number) => {
-    const neighbours = text.charAt(at - 1) + text.charAt(at + secret.length);
-    return secret.length < KEY_LENGTH && /[\w-]/.test(neighbours) ? match : '[hidden]';
-  });
 }
 
 async function readCapped(response: Response, maxBytes: number): Promise<string | undefined> {
@@ -114,9 +97,11 @@ export class HttpClient {
   readonly #retries: number;
   readonly #headers: Record<string, string>;
   readonly #fetch: NonNullable<HttpOptions['fetch']>;
-  readonly #secrets = new Set<string>();
+  readonly #secrets: Set<string>;
   /** A rate limit is on the whole client, so after a 429 every request waits until this time. */
   #resumeAt = 0;
+  /** Public servers ban those who keep running into their limit, so the pace is regained only slowly. */
+  #spacingMs = 0;
 
   constructor(options: HttpOptions) {
     const { url, login } = parseUrl(options.url);
@@ -128,10 +113,7 @@ export class HttpClient {
     this.#retries = checkInteger('retries', retries, 0, 100);
     this.#headers = checkHeaders(options.headers);
     this.#fetch = fetch;
-    const keyLike = [...Object.values(this.#headers), url.pathname, url.search].flatMap((text) =>
-      text.split(/[\s/?&=]/),
-    );
-    for (const word of keyLike) if (word.length >= KEY_LENGTH) this.#secrets.add(word);
+    this.#secrets = new Set([...Object.values(this.#headers), url.pathname, url.search].flatMap(keysIn));
     if (login) this.logIn(login);
   }
 
@@ -146,9 +128,8 @@ export class HttpClient {
     this.#secrets.add(token).add(login.slice(login.indexOf(':') + 1) || login);
   }
 
-  /** The server's own words, fit for an error: a server may echo the credentials that it was sent. */
   redact(text: string): string {
-    return tidy([...this.#secrets].reduce((shown, secret) => hide(shown, secret), text));
+    return redact(text, this.#secrets);
   }
 
   /** The error for a reply whose status the caller has no use for. */
@@ -172,6 +153,7 @@ export class HttpClient {
     for (let attempt = 0; ; attempt++) {
       const isLast = attempt === (request.retries ?? this.#retries);
       while (this.#resumeAt > performance.now()) await sleep(this.#resumeAt - performance.now(), request.signal);
+      this.#resumeAt = performance.now() + this.#spacingMs;
       const outcome = await this.#sendOnce(request);
       let pause = backOffMs(attempt);
       if ('failure' in outcome) {
@@ -180,6 +162,7 @@ export class HttpClient {
       } else {
         const { reply, retryAfterMs } = outcome;
         const { status } = reply;
+        this.#adjustPace(status);
         if ((status !== 429 && status < 500) || request.isAnswer?.(reply)) return reply;
         if (isLast) throw this.#unreachable(`is busy or failing (HTTP ${status})`, { status });
         pause = Math.max(pause, Math.min(retryAfterMs || 0, MAX_RETRY_AFTER_MS));
@@ -187,6 +170,12 @@ export class HttpClient {
       }
       await sleep(pause, request.signal);
     }
+  }
+
+  #adjustPace(status: number): void {
+    const spacing = this.#spacingMs;
+    if (status === 429) this.#spacingMs = Math.min(Math.max(2 * spacing, MIN_SPACING_MS), MAX_SPACING_MS);
+    else this.#spacingMs = spacing < MIN_SPACING_MS / 2 ? 0 : spacing * SPACING_AFTER_SUCCESS;
   }
 
   async #sendOnce(request: HttpRequest): Promise<{ reply: HttpReply; retryAfterMs: number } | { failure: string }> {

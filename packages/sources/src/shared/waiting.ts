@@ -16,7 +16,7 @@ export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
       signal?.removeEventListener('abort', wake);
       resolve();
     };
-    const timer = setTimeout(wake, ms);
+    const timer = setTimeout(wake, Math.ceil(ms));
     signal?.addEventListener('abort', wake);
   });
   throwIfAborted(signal);

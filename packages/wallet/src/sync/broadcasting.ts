@@ -1,4 +1,11 @@
-import { abbreviate, checkHash, checkTransaction, SatchelError, type Transaction } from '@satchel/primitives';
+import {
+  abbreviate,
+  checkHash,
+  checkTransaction,
+  isSatchelError,
+  SatchelError,
+  type Transaction,
+} from '@satchel/primitives';
 import type { TxNode } from '@satchel/tx-graph';
 import type { WalletCore } from '../core.ts';
 import type { WalletState } from '../state.ts';
@@ -34,7 +41,12 @@ export async function broadcast(
     if (state.graph.node(txid)?.tx) setRebroadcast(state, txid, true);
   };
   return committer.holdingOpen(async (record) => {
-    await relay(tx, checkSource(source, 'broadcast'));
+    await relay(tx, checkSource(source, 'broadcast')).catch((error: unknown) => {
+      // A node says this also of a mined transaction whose outputs are spent, and without an index cannot tell.
+      const node = state.graph.node(txid);
+      const isConfirmed = node !== undefined && state.view.position(node)?.height !== undefined;
+      if (!isConfirmed || !isSatchelError(error, 'BROADCAST_MISSING_INPUTS')) throw error;
+    });
     // The payment is out. Rejecting now would invite the caller to pay again, so a failed write is only reported:
     // the changes stay staged, and the next sync would find the transaction anyway.
     await record(countAsPending).catch((error: unknown) => events.emit('error', error));

@@ -58,6 +58,8 @@ export interface SyncRequest {
   missingHeaders(): number[];
   /** Outputs to supply as `txOuts` where the source can, by the transaction that spends them. Empty unless the caller asked. */
   missingOutputs(): (KnownTx & { readonly outpoints: Outpoint[] })[];
+  /** @internal The wallet's pending broadcasts of the last minute, each with the txids that lose to it. */
+  recentBroadcasts?(): { readonly txid: string; readonly displaced: readonly string[] }[];
   reportProgress(progress: {
     readonly unit: 'blocks' | 'scripts';
     readonly done: number;

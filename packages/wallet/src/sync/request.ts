@@ -2,10 +2,13 @@ import type { CheckPoint } from '@satchel/chain';
 import { type Network, type Outpoint, outpointOf, type Transaction } from '@satchel/primitives';
 import type { Anchor, TxNode } from '@satchel/tx-graph';
 import type { WalletState } from '../state.ts';
+import { unixNow } from '../time.ts';
 import type { KnownTx, SyncRequest } from './chain-source.ts';
 
 /** BIP113: a median time rests on a block and the ten before it. */
 const MEDIAN_TIME_SPAN = 11;
+/** How long a server's lists may take to show a broadcast. */
+const MAX_LAG_SECONDS = 60;
 
 export interface RequestSettings {
   readonly stopGap: number;
@@ -95,6 +98,18 @@ export class WalletRequest implements SyncRequest {
       const unknown = node.spends.filter(({ parent, vout }) => !parent.tx && !parent.loneOutputs?.has(vout));
       if (unknown.length === 0 || !view.position(node)) return [];
       return { ...this.#known(node), outpoints: unknown.map(({ parent, vout }) => outpointOf(parent.txid, vout)) };
+    });
+  }
+
+  recentBroadcasts(): { txid: string; displaced: string[] }[] {
+    const { history, records, graph } = this.#state;
+    const now = unixNow();
+    const isRecent = (time = 0): boolean => Math.abs(now - time) <= MAX_LAG_SECONDS;
+    return [...history.pending].flatMap(({ txid, tx, anchors, sightings }) => {
+      // A server goes on serving a transaction that was once mined, so it could not show that one to be lost.
+      if (!records.broadcasts.get(txid)?.active || anchors.length > 0) return [];
+      if (!isRecent(sightings.firstSeen) && !isRecent(sightings.lastSeen)) return [];
+      return { txid, displaced: graph.conflictsOf(tx!).flatMap((rival) => [rival, ...graph.descendantsOf(rival)]) };
     });
   }
 
