@@ -1,7 +1,9 @@
 import type { ChainErrors } from './chain.ts';
 import type { DescriptorErrors } from './descriptor.ts';
 import type { FormatErrors } from './formats.ts';
+import type { HeaderErrors } from './headers.ts';
 import type { MiniscriptErrors } from './miniscript.ts';
+import type { P2pErrors } from './p2p.ts';
 import type { PsbtErrors } from './psbt.ts';
 import type { ScriptErrors } from './script.ts';
 import type { SourceErrors } from './sources.ts';
@@ -14,6 +16,7 @@ import type { WalletErrors } from './wallet.ts';
 export interface ErrorFields
   extends ValueErrors,
     ChainErrors,
+    HeaderErrors,
     ScriptErrors,
     MiniscriptErrors,
     DescriptorErrors,
@@ -22,6 +25,7 @@ export interface ErrorFields
     SpendingErrors,
     StoreErrors,
     SourceErrors,
+    P2pErrors,
     FormatErrors {}
 
 /** The stable name of a kind of failure. Later releases may add codes. */
