@@ -1,1 +1,18 @@
-export { type BdkSqliteOptions, exportBdkChangeSet, importBdkChangeSet, importBdkSqlite } from '@satchel/formats';
+export {
+  type BdkSqliteOptions,
+  exportBdkChangeSet,
+  exportBip329,
+  exportBsms,
+  exportColdcardMultisig,
+  exportCoreDescriptors,
+  exportDescriptors,
+  type ImportedAccount,
+  type ImportedKey,
+  importBdkChangeSet,
+  importBdkSqlite,
+  importBip329,
+  importWalletFile,
+  type LabelImport,
+  type WalletFile,
+  type WalletFileFormat,
+} from '@satchel/formats';

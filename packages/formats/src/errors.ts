@@ -8,3 +8,7 @@ export function invalidFile(reason: string): SatchelError {
 export function checkSize(size: number, limit: number): void {
   if (size > limit) throw invalidFile(`at ${groupDigits(size)} bytes it is over the limit of ${groupDigits(limit)}`);
 }
+
+export function cannotExport(target: string, reason: string): SatchelError {
+  return new SatchelError('CANNOT_EXPORT', `Cannot export this wallet to ${target}: ${reason}.`);
+}

@@ -1,4 +1,4 @@
-import { groupDigits } from '@satchel/primitives';
+import { groupDigits, invalidArgument } from '@satchel/primitives';
 import { checkSize, invalidFile } from './errors.ts';
 
 /** The bytes of a buffer or of a view of one, also from another realm. */
@@ -8,8 +8,15 @@ export function bytesOf(value: unknown): Uint8Array | undefined {
   return isBuffer ? new Uint8Array(value as ArrayBuffer) : undefined;
 }
 
+/** A file that is given as text or as bytes. */
+export function checkFile(file: unknown): string | Uint8Array {
+  const source = typeof file === 'string' ? file : bytesOf(file);
+  if (source === undefined) throw invalidArgument('file', "a file's contents, as a string or as bytes", file);
+  return source;
+}
+
 /** Wallet files start with an ASCII character, so a zero beside it marks UTF-16 where no byte-order mark does. */
-function encodingOf([first, second]: Uint8Array): string {
+export function encodingOf([first, second]: Uint8Array): string {
   if ((first === 0xff && second === 0xfe) || (first !== 0 && second === 0)) return 'utf-16le';
   return (first === 0xfe && second === 0xff) || first === 0 ? 'utf-16be' : 'utf-8';
 }

@@ -1,0 +1,114 @@
+import { invalidFile } from '../errors.ts';
+import { tidyDescriptor } from './descriptor-text.ts';
+import type { Fields } from './fields.ts';
+import { checkCosignerCount, contradiction, type Findings } from './findings.ts';
+import { type FileKey, readKey, scriptNamed, scriptOfPath, splitKeyExpression } from './keys.ts';
+import { type Line, splitSetting } from './lines.ts';
+
+const ACCOUNT_SECTIONS = [
+  ['bip84', 'wpkh'],
+  ['bip86', 'tr'],
+  ['bip49', 'sh-wpkh'],
+  ['bip44', 'pkh'],
+] as const;
+const COSIGNER_SECTIONS = [
+  ['bip48_2', 'wsh'],
+  ['bip48_1', 'sh-wsh'],
+  ['bip45', 'sh'],
+  ['bip48_3', 'tr'],
+] as const;
+
+export const GENERIC_SECTIONS: string[] = [...ACCOUNT_SECTIONS, ...COSIGNER_SECTIONS].map(([name]) => name);
+/** Older firmware names the nested form the other way round. */
+export const COSIGNER_FIELDS: string[] = ['p2wsh', 'p2sh_p2wsh', 'p2wsh_p2sh', 'p2sh', 'p2tr'];
+
+/** A file may give one key in several forms. */
+function checkSameKey(key: FileKey, fields: Fields, name: string): void {
+  const text = fields.text(name);
+  if (text === undefined) return;
+  const other = readKey(splitKeyExpression(text) ?? { key: text }, fields.placeOf(name));
+  if (other.xpub !== key.xpub) throw contradiction(fields.placeOf(name));
+}
+
+/** "Generic JSON". The fingerprint inside a section is that of the account key, not of the master. */
+export function readColdcardGeneric(file: Fields, findings: Findings): void {
+  findings.nameNetwork(file.text('chain'));
+  const keyOf = (section: Fields): FileKey => {
+    const written = {
+      key: section.needText('xpub'),
+      fingerprint: file.fingerprint('xfp'),
+      path: section.text('deriv'),
+    };
+    const key = readKey(written, section.placeOf('xpub'));
+    for (const name of ['_pub', 'key_exp']) checkSameKey(key, section, name);
+    return key;
+  };
+  for (const [name, type] of ACCOUNT_SECTIONS.filter(([name]) => file.has(name))) {
+    const section = file.object(name);
+    const branches = findings.addSingleKey(type, keyOf(section));
+    const [first, descriptor, place] = [section.text('first'), section.text('desc'), section.placeOf('desc')];
+    if (first) findings.checkAddress(branches[0], 0, first, `the first address of ${name}`);
+    if (descriptor) findings.checkDescriptor(branches, tidyDescriptor(descriptor, place), place);
+  }
+  for (const [name, type] of COSIGNER_SECTIONS) if (file.has(name)) findings.addKey(keyOf(file.object(name)), type);
+  if (file.has('bip352')) findings.warn('The silent payments account was left out.');
+}
+
+export function readColdcardCosigner(file: Fields, findings: Findings): void {
+  for (const name of COSIGNER_FIELDS.filter((field) => file.has(field))) {
+    const written = {
+      key: file.needText(name),
+      fingerprint: file.fingerprint('xfp'),
+      path: file.text(`${name}_deriv`),
+    };
+    const key = readKey(written, name);
+    checkSameKey(key, file, `${name}_key_exp`);
+    findings.addKey(key, scriptNamed(name));
+  }
+}
+
+export function isColdcardMultisig(lines: readonly Line[]): boolean {
+  const names = lines.map(({ text }) => splitSetting(text)[0]);
+  return names.includes('policy') || names.filter((name) => /^[0-9a-f]{8}$/.test(name)).length > 1;
+}
+
+function keysOf(lines: readonly Line[]): FileKey[] {
+  // Some exports of Electrum give each path in a comment, and none outside.
+  const hasPaths = lines.some(({ text }) => splitSetting(text)[0] === 'derivation');
+  const keys: FileKey[] = [];
+  let path: string | undefined;
+  for (const { number, text, comment } of lines) {
+    const [name, value] = splitSetting(text || (hasPaths ? '' : (comment ?? '')));
+    if (name === 'derivation') path = value;
+    const written = text && name !== 'name' ? splitKeyExpression(value) : undefined;
+    if (!written && !(text && /^[0-9a-f]{8}$/.test(name))) continue;
+    checkCosignerCount(keys.length + 1);
+    const fingerprint = written?.fingerprint ?? (name || undefined);
+    const key = written?.key ?? value;
+    keys.push(readKey({ key, fingerprint, path: written?.path ?? path }, `the key on line ${number}`));
+  }
+  return keys;
+}
+
+function onlySetting(lines: readonly Line[], wanted: string): string | undefined {
+  const settings = lines.map(({ text }) => splitSetting(text)).filter(([name]) => name === wanted);
+  const [value, other] = new Set(settings.map(([, text]) => text.toLowerCase()));
+  if (other !== undefined) throw invalidFile(`it is ambiguous: it has two "${wanted}" lines that differ. Remove one`);
+  return value;
+}
+
+/** The multisig setup file, which many other programs write too. */
+export function readColdcardMultisig(lines: readonly Line[], findings: Findings): void {
+  const [policy, format] = [onlySetting(lines, 'policy'), onlySetting(lines, 'format')];
+  const keys = keysOf(lines);
+  // Coldcard's defaults are P2SH and every key. A lost line must not turn another wallet into that one.
+  if (format === undefined && keys.some((key) => (key.prefixType ?? scriptOfPath(key.steps))?.endsWith('wsh'))) {
+    throw invalidFile(
+      'it is ambiguous: no "Format" line means P2SH, but its keys are for segwit. Add a line such as "Format: P2WSH"',
+    );
+  }
+  if (policy === undefined) findings.warn('The file has no "Policy" line, so every key must sign.');
+  const [, threshold, total] = /^(\d{1,3})\D+(\d{1,3})$/.exec(policy ?? `${keys.length} of ${keys.length}`) ?? [];
+  if (!threshold) throw invalidFile('its "Policy" line is not of the form "2 of 3"');
+  findings.addMultisig(scriptNamed(format?.replace(/\s+/g, '') ?? 'p2sh'), Number(threshold), Number(total), keys);
+}

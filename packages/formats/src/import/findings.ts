@@ -1,0 +1,217 @@
+import type { Descriptor, DescriptorType } from '@satchel/descriptor';
+import {
+  bytesToHex,
+  decodeAddress,
+  equalBytes,
+  groupDigits,
+  isSatchelError,
+  type Network,
+  quote,
+  SatchelError,
+  scriptToAddress,
+} from '@satchel/primitives';
+import { invalidFile } from '../errors.ts';
+import { canonicalBody, parseWritten } from './descriptor-text.ts';
+import { type FileKey, wrapIn } from './keys.ts';
+import type { ImportedAccount, ImportedKey, WalletFile, WalletFileFormat } from './wallet-file.ts';
+
+const MAX_COSIGNERS = 20;
+const MAX_ACCOUNTS = 5000;
+
+/** The public descriptors of an account: receive, then change if it has any. None is multipath. */
+export type Branches = readonly [receive: Descriptor, change?: Descriptor | undefined];
+
+const NETWORK_WORDS: ReadonlyMap<string, Network> = new Map([
+  ...['mainnet', 'main', 'bitcoin', 'btc'].map((word) => [word, 'mainnet'] as const),
+  ...['testnet', 'testnet3', 'test', 'xtn', 'tbtc'].map((word) => [word, 'testnet'] as const),
+  ...['regtest', 'xrt'].map((word) => [word, 'regtest'] as const),
+  ['testnet4', 'testnet4'],
+  ['signet', 'signet'],
+]);
+
+export function checkAccountCount(count: number): void {
+  if (count > MAX_ACCOUNTS) {
+    throw invalidFile(
+      `it lists ${groupDigits(count)} descriptors or addresses, over the limit of ${groupDigits(MAX_ACCOUNTS)}`,
+    );
+  }
+}
+
+export function checkCosignerCount(count: number): void {
+  if (count > MAX_COSIGNERS) throw invalidFile(`it has ${count} keys, over the limit of ${MAX_COSIGNERS}`);
+}
+
+export function contradiction(what: string, detail = ''): SatchelError {
+  return invalidFile(`${what} does not match its keys${detail}. The file is damaged or was changed; export it again`);
+}
+
+function suits(descriptor: Descriptor, network: Network): boolean {
+  try {
+    descriptor.checkNetwork(network);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+/** Collects what a reader finds in one file, and checks that it all fits together. */
+export class Findings {
+  /** The network that the caller expects. */
+  readonly expected: Network | undefined;
+  readonly #accounts: ImportedAccount[] = [];
+  readonly #keys: ImportedKey[] = [];
+  readonly #warnings = new Set<string>();
+  #named: Network | undefined;
+  #isMainnet: boolean | undefined;
+
+  constructor(expected: Network | undefined) {
+    this.expected = expected;
+  }
+
+  get isEmpty(): boolean {
+    return this.#accounts.length + this.#keys.length === 0;
+  }
+
+  warn(sentence: string): void {
+    this.#warnings.add(sentence);
+  }
+
+  /** Addresses that the other wallet gave away would be given away again, and could lie beyond a scan's gap. */
+  warnOfHandedOut(nextIndex: number | undefined): void {
+    if (!nextIndex || nextIndex < 0) return;
+    const account = this.#accounts.length;
+    this.warn(
+      `Account ${account} has handed out receive addresses up to index ${nextIndex - 1}. Reveal them before the first sync.`,
+    );
+  }
+
+  /** Takes the file's own name for its network. */
+  nameNetwork(word: string | undefined): Network | undefined {
+    if (word === undefined) return undefined;
+    this.#named = NETWORK_WORDS.get(word.toLowerCase());
+    if (!this.#named) throw invalidFile(`its network ${quote(word)} is none of Bitcoin's`);
+    this.#noteMainnet(this.#named === 'mainnet');
+    return this.#named;
+  }
+
+  /** `asWritten` is a multipath descriptor that stands for both branches. */
+  addAccount(branches: Branches, asWritten?: Descriptor): Branches {
+    const [receive, change] = branches;
+    for (const descriptor of change ? [receive, change] : [receive]) {
+      const isMainnet = suits(descriptor, 'mainnet');
+      if (isMainnet !== (suits(descriptor, 'testnet') || suits(descriptor, 'regtest'))) this.#noteMainnet(isMainnet);
+    }
+    const descriptor = (asWritten ?? receive).toString();
+    this.#accounts.push(asWritten || !change ? { descriptor } : { descriptor, changeDescriptor: change.toString() });
+    return branches;
+  }
+
+  addSingleKey(type: DescriptorType, key: FileKey): Branches {
+    return this.#addStandard([key], (path) => wrapIn(type, key.expression + path));
+  }
+
+  /** Keys are sorted at each index (BIP67), as every program does that lists them without a descriptor. */
+  addMultisig(type: DescriptorType | undefined, threshold: number, total: number, keys: readonly FileKey[]): Branches {
+    if (type !== 'wsh' && type !== 'sh-wsh' && type !== 'sh') {
+      throw invalidFile('its multisig script type is none of P2WSH, P2SH-P2WSH and P2SH');
+    }
+    if (keys.length !== total) throw invalidFile(`it declares ${total} keys but lists ${keys.length}`);
+    if (threshold < 1 || threshold > total) {
+      throw invalidFile(`its threshold is ${threshold}, but must be from 1 to the number of keys, ${total}`);
+    }
+    if (new Set(keys.map(({ xpub }) => xpub)).size < total) {
+      throw invalidFile('it lists one key twice, which would count as two towards the threshold');
+    }
+    return this.#addStandard(keys, (path) =>
+      wrapIn(type, `sortedmulti(${threshold},${keys.map(({ expression }) => expression + path).join(',')})`),
+    );
+  }
+
+  addKey(key: FileKey, type: DescriptorType | undefined): void {
+    this.#noteKey(key);
+    this.#keys.push({ key: key.expression, ...(type && { type }) });
+  }
+
+  /** The script of an address that the file states. */
+  scriptOf(address: string, place: string): Uint8Array {
+    try {
+      const { script, networks } = decodeAddress(address);
+      this.#noteMainnet(networks.includes('mainnet'));
+      if (networks[0] === 'regtest' && (this.#named ?? 'testnet') === 'testnet') this.#named = 'regtest';
+      return script;
+    } catch (error) {
+      if (!isSatchelError(error, 'INVALID_ADDRESS')) throw error;
+      throw invalidFile(`${place} is malformed: it is no Bitcoin address, or was mistyped`);
+    }
+  }
+
+  /** Checks an address that the file states against what its keys give. */
+  checkAddress(descriptor: Descriptor | undefined, index: number, address: string, place: string): void {
+    const stated = this.scriptOf(address, place);
+    const derived = descriptor?.scriptAt(index);
+    if (derived && equalBytes(derived, stated)) return;
+    const [network] = decodeAddress(address).networks;
+    const given = (derived && scriptToAddress(derived, network!)) ?? 'none';
+    throw contradiction(`${place}, ${address.trim()},`, `, which give ${given}`);
+  }
+
+  /** Checks a public key in hex that the file states. Taproot keeps only its last 32 bytes. */
+  checkPublicKey(descriptor: Descriptor, index: number, stated: unknown, place: string): void {
+    const hex = typeof stated === 'string' ? stated.trim().toLowerCase() : '';
+    if (descriptor.expand(index).keys.some(({ publicKey }) => hex.endsWith(bytesToHex(publicKey)))) return;
+    throw contradiction(place);
+  }
+
+  /** Checks a descriptor that the file states beside the keys that it is made of. */
+  checkDescriptor([receive]: Branches, body: string, place: string): void {
+    if (canonicalBody(parseWritten(body, place).split()[0]!) === canonicalBody(receive)) return;
+    throw contradiction(place);
+  }
+
+  finish(format: WalletFileFormat, hadSecrets: boolean): WalletFile {
+    if (this.isEmpty) throw invalidFile('it lists no descriptor or key');
+    if (this.#accounts.length > 1) {
+      this.warn(
+        `The file holds ${this.#accounts.length} accounts. Each is a wallet of its own, and any may have coins.`,
+      );
+    }
+    if (hadSecrets) this.warn('The file holds a seed or private key, which was left out. Keep the file: it can spend.');
+    const network = this.#network();
+    return {
+      format,
+      ...(network && { network }),
+      accounts: this.#accounts,
+      keys: this.#keys,
+      hadSecrets,
+      warnings: [...this.#warnings],
+    };
+  }
+
+  #addStandard(keys: readonly FileKey[], bodyFor: (path: string) => string): Branches {
+    for (const key of keys) this.#noteKey(key);
+    const [receive, change] = parseWritten(bodyFor('/<0;1>/*'), 'the descriptor that it makes').split();
+    return this.addAccount([receive!, change]);
+  }
+
+  #noteKey({ isMainnet, hasOrigin }: FileKey): void {
+    this.#noteMainnet(isMainnet);
+    if (hasOrigin) return;
+    this.warn('A key lacks its master fingerprint or path. Addresses are right, but a hardware signer may not sign.');
+  }
+
+  #noteMainnet(isMainnet: boolean): void {
+    if (this.#isMainnet === !isMainnet) throw invalidFile('it mixes mainnet with a test network');
+    this.#isMainnet = isMainnet;
+  }
+
+  /** Programs say "testnet" for any test network. */
+  #network(): Network | undefined {
+    const { expected } = this;
+    const own = this.#isMainnet ? 'mainnet' : this.#named;
+    if (expected === undefined) return own;
+    const actual = own ?? (this.#isMainnet === false ? 'testnet' : expected);
+    if (actual === expected || (actual === 'testnet' && expected !== 'mainnet')) return expected;
+    const message = `This wallet file is for ${own ?? 'a test network'}, not for ${expected}.`;
+    throw new SatchelError('NETWORK_MISMATCH', message, { expected, actual });
+  }
+}

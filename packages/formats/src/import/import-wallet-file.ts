@@ -1,0 +1,118 @@
+import { checkNetwork, checkOptions, type Network } from '@satchel/primitives';
+import { checkSize, invalidFile } from '../errors.ts';
+import { checkFile, encodingOf } from '../text.ts';
+import { readBsms } from './bsms.ts';
+import {
+  COSIGNER_FIELDS,
+  GENERIC_SECTIONS,
+  isColdcardMultisig,
+  readColdcardCosigner,
+  readColdcardGeneric,
+  readColdcardMultisig,
+} from './coldcard.ts';
+import { DESCRIPTOR_FIELDS, readCaravan, readDescriptorJson, readLiana, readSparrow } from './coordinators.ts';
+import { CORE_COMMAND, readCore, readCoreCommand } from './core.ts';
+import { ELECTRUM_PATCH, readElectrum } from './electrum.ts';
+import { Fields, parseEditedJson } from './fields.ts';
+import { Findings } from './findings.ts';
+import { type Line, linesOf } from './lines.ts';
+import { addLoneKey, hasDescriptor, loneKeysOf, readDescriptorLines, readLoneKeys } from './plain.ts';
+import { holdsSecrets, refuseKnownKinds, unknownText } from './unreadable.ts';
+import type { WalletFile, WalletFileFormat } from './wallet-file.ts';
+import { readWasabi } from './wasabi.ts';
+
+/** An Electrum wallet holds its whole history. */
+const MAX_FILE_SIZE = 32_000_000;
+const MAX_NON_JSON_SIZE = 1_000_000;
+
+function readKeyJson(file: Fields, findings: Findings): void {
+  const path = file.text('path') ?? file.text('deriv');
+  addLoneKey({ key: file.needText('xpub'), fingerprint: file.fingerprint('xfp'), path }, findings);
+}
+
+/** Each kind of JSON, by the top-level names that give it away. */
+const JSON_READERS: readonly (readonly [WalletFileFormat, string[], (file: Fields, findings: Findings) => unknown])[] =
+  [
+    ['electrum', ['wallet_type', 'seed_version', 'keystore'], readElectrum],
+    ['core', ['descriptors'], readCore],
+    ['caravan', ['extendedPublicKeys', 'quorum'], readCaravan],
+    ['wasabi', ['ExtPubKey', 'TaprootExtPubKey'], readWasabi],
+    ['sparrow', ['keystores'], readSparrow],
+    ['liana', ['accounts'], readLiana],
+    ['coldcard', GENERIC_SECTIONS, readColdcardGeneric],
+    ['coldcard-cosigner', COSIGNER_FIELDS, readColdcardCosigner],
+    ['key', ['xpub'], readKeyJson],
+  ];
+
+function readJson(text: string, findings: Findings): WalletFileFormat {
+  const value = parseEditedJson(text.split(ELECTRUM_PATCH, 1)[0]!);
+  const whole = new Fields(Array.isArray(value) ? { descriptors: value } : value);
+  // A JSON-RPC reply has the list under "result".
+  const file = whole.has('result') ? whole.object('result') : whole;
+  if (file.has(...DESCRIPTOR_FIELDS)) return readDescriptorJson(file, findings);
+  const [format, , read] = JSON_READERS.find(([, names]) => file.has(...names)) ?? [];
+  if (!format || !read) {
+    throw invalidFile("it is JSON of no known wallet. Export the wallet's output descriptor, and import that");
+  }
+  read(file, findings);
+  return format;
+}
+
+function readLines(all: readonly Line[], findings: Findings): WalletFileFormat | undefined {
+  const lines = all.filter(({ text }) => text);
+  if (/^bsms\s*\d/i.test(lines[0]?.text ?? '')) {
+    readBsms(lines, findings);
+    return 'bsms';
+  }
+  if (lines.some(({ text }) => CORE_COMMAND.test(text))) {
+    readCoreCommand(lines, findings);
+    return 'core';
+  }
+  if (hasDescriptor(lines) && !isColdcardMultisig(lines)) {
+    readDescriptorLines(all, findings);
+    return /^addwallet\s/i.test(lines[0]!.text) ? 'specter' : 'descriptors';
+  }
+  if (isColdcardMultisig(lines)) {
+    readColdcardMultisig(all, findings);
+    return 'coldcard-multisig';
+  }
+  const keys = loneKeysOf(lines);
+  if (keys) readLoneKeys(keys, findings);
+  return keys && 'key';
+}
+
+/** A key's origin starts with a bracket too. */
+function isJson(text: string): boolean {
+  return /^(\{|\[\s*[{\]])/.test(
+    text
+      .slice(0, 10_000)
+      .replace(/^\s*(#|\/\/).*|\/\*[^*]*\*\//gm, '')
+      .trimStart(),
+  );
+}
+
+/**
+ * Reads another program's wallet file or export, whose kind it tells from the contents. It returns no secret.
+ *
+ * @example
+ * const { accounts, warnings } = importWalletFile(bytes, { network });
+ * const wallet = await Wallet.create({ network, ...accounts[0] });
+ */
+export function importWalletFile(
+  file: string | Uint8Array | ArrayBuffer,
+  options: { readonly network?: Network | undefined } = {},
+): WalletFile {
+  const { network } = checkOptions('options', options, ['network']);
+  const findings = new Findings(network === undefined ? undefined : checkNetwork(network));
+  const source = checkFile(file);
+  checkSize(source.length, MAX_FILE_SIZE);
+  // All that is read is ASCII and guarded by checksums, so a name in a legacy code page does no harm.
+  const text = (typeof source === 'string' ? source : new TextDecoder(encodingOf(source)).decode(source)).trim();
+  refuseKnownKinds(text);
+  if (isJson(text)) return findings.finish(readJson(text, findings), holdsSecrets(text));
+  checkSize(text.length, MAX_NON_JSON_SIZE);
+  const format = readLines(linesOf(text), findings);
+  if (!format) throw unknownText(text);
+  // A wrapped line can cut a private key anywhere.
+  return findings.finish(format, holdsSecrets(text) || holdsSecrets(text.replace(/\s+/g, '')));
+}

@@ -1,0 +1,114 @@
+import { invalidFile } from '../errors.ts';
+import { addDescriptors, type ListedDescriptor } from './descriptor-list.ts';
+import { EXTENDED_KEY } from './descriptor-text.ts';
+import { checkCosignerCount, type Findings } from './findings.ts';
+import { readKey, SINGLE_KEY_TYPES, scriptOfPath, splitKeyExpression, type WrittenKey } from './keys.ts';
+import { type Line, splitSetting } from './lines.ts';
+
+/** A descriptor starts its line, or follows a label or a quote. Specter DIY writes `addwallet name&` before it. */
+const DESCRIPTOR_START =
+  /(?<=^|[:=&"'“][ \t]{0,20})(?:sh|wsh|wpkh|pkh|pk|tr|rawtr|combo|addr|raw|multi|sortedmulti|sp)\s*\(/i;
+const ROLE_LABEL =
+  /^(?:(receive and change)|(receive|receiving|external)|change|internal)(?:[ _]descriptor)?(?: \([\w ]+\))?$/;
+
+type Role = Pick<ListedDescriptor, 'role' | 'isComplete'>;
+
+export function hasDescriptor(lines: readonly Line[]): boolean {
+  return lines.some(({ text }) => DESCRIPTOR_START.test(text));
+}
+
+function roleOf(label: string): Role | undefined {
+  const match = ROLE_LABEL.exec(
+    label
+      .replace(/[\s:="'“]+/g, ' ')
+      .trim()
+      .toLowerCase(),
+  );
+  if (!match) return undefined;
+  return match[1] ? { isComplete: true } : { role: match[2] ? 'receive' : 'change' };
+}
+
+/** Joins the lines of one descriptor, which e-mail wraps and Coldcard spreads out. Gives it and its last line. */
+export function joinDescriptor(lines: readonly Line[], first: number, start = 0): [text: string, last: number] {
+  const parts: string[] = [];
+  let [last, depth] = [first - 1, 0];
+  do {
+    const part = lines[++last]!.text.slice(last === first ? start : 0);
+    depth += part.split('(').length - part.split(')').length;
+    parts.push(part);
+  } while (depth > 0 && last + 1 < lines.length);
+  const text = parts.join('');
+  const [cut, next] = [/#(\w{0,7})$/.exec(text)?.[1], lines[last + 1]?.text];
+  return cut !== undefined && cut.length + (next?.length ?? 0) === 8 ? [text + next, last + 1] : [text, last];
+}
+
+export function readDescriptorLines(lines: readonly Line[], findings: Findings): void {
+  const list: ListedDescriptor[] = [];
+  const firstAddresses: Line[] = [];
+  let heading: Role | undefined;
+  for (let at = 0; at < lines.length; at++) {
+    const line = lines[at]!;
+    const start = line.text.search(DESCRIPTOR_START);
+    if (start >= 0) {
+      const [text, last] = joinDescriptor(lines, at, start);
+      const role = roleOf(line.text.slice(0, start)) ?? heading;
+      list.push({ text: text.replace(/["'”][,;]?$/, ''), ...role, place: `the descriptor on line ${line.number}` });
+      [at, heading] = [last, undefined];
+    } else if (line.text.search(EXTENDED_KEY) >= 0 || /\(.*[0-9a-z]{26}/i.test(line.text.slice(0, 200))) {
+      // Skipping it could drop a branch that has coins.
+      throw invalidFile(`line ${line.number} has a key, but is no descriptor. Mend or remove it`);
+    } else if (/^first (receive |receiving )?address$/.test(splitSetting(line.text)[0])) firstAddresses.push(line);
+    else heading = roleOf(line.text || (line.comment ?? '')) ?? heading;
+  }
+  const accounts = addDescriptors(findings, list, 'likely account');
+  for (const { number, text } of firstAddresses) {
+    const [address, place] = [splitSetting(text)[1], `the address on line ${number}`];
+    const script = findings.scriptOf(address, place).join();
+    const [receive] = accounts.find(([descriptor]) => descriptor.scriptAt(0).join() === script) ?? accounts[0]!;
+    findings.checkAddress(receive, 0, address, place);
+  }
+}
+
+/** The keys of a file that holds nothing else, each perhaps with a label, or of one key that was wrapped. */
+export function loneKeysOf(lines: readonly Line[]): WrittenKey[] | undefined {
+  const texts = lines.filter(({ text }) => text).map(({ text }) => splitSetting(text)[1].replace(/^["“]|["”]$/g, ''));
+  const keys = texts.filter(Boolean).map(splitKeyExpression);
+  if (keys.length > 0 && keys.every((key) => key !== undefined)) return keys;
+  const wrapped = splitKeyExpression(texts.join(''));
+  return wrapped && [wrapped];
+}
+
+/** A key is an account too, unless its prefix or path marks it as a cosigner's. */
+export function addLoneKey(written: WrittenKey, findings: Findings): void {
+  const key = readKey(written, 'its key');
+  const [ofPrefix, ofPath] = [key.prefixType, scriptOfPath(key.steps)];
+  const type = ofPrefix ?? ofPath;
+  if (['45h', '48h', '87h'].includes(key.steps?.[0] ?? '') || (type && !SINGLE_KEY_TYPES.includes(type))) {
+    findings.addKey(key, ofPrefix && !SINGLE_KEY_TYPES.includes(ofPrefix) ? ofPrefix : ofPath);
+    return;
+  }
+  if (ofPrefix && ofPath && ofPrefix !== ofPath) {
+    throw invalidFile(
+      `it is ambiguous: the key's prefix stands for ${ofPrefix} and its path for ${ofPath}. Import the wallet's descriptor instead`,
+    );
+  }
+  if (!type) {
+    findings.warn(
+      'An xpub does not tell its script, so legacy addresses were assumed. If the wallet shows others, import its descriptor instead.',
+    );
+  }
+  findings.addKey(key, type);
+  findings.addSingleKey(type ?? 'pkh', key);
+}
+
+export function readLoneKeys(keys: readonly WrittenKey[], findings: Findings): void {
+  checkCosignerCount(keys.length);
+  if (keys.length === 1) addLoneKey(keys[0]!, findings);
+  else {
+    findings.warn('The file lists several keys, but no script or threshold that would make a wallet of them.');
+    for (const [at, written] of keys.entries()) {
+      const key = readKey(written, `key ${at + 1}`);
+      findings.addKey(key, key.prefixType ?? scriptOfPath(key.steps));
+    }
+  }
+}
