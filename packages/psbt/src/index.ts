@@ -10,6 +10,7 @@ export { checkPsbt, Psbt } from './psbt.ts';
 export type { Signer } from './sign/signer.ts';
 export type { SoftwareSignerOptions } from './sign/signing-rules.ts';
 export { type SoftwareSigner, softwareSigner } from './sign/software-signer.ts';
+export { isSameOutput } from './spent-outputs.ts';
 export {
   type DescribedInput,
   type DescribedScript,

@@ -1,7 +1,7 @@
 import { checkArray, checkBytes, checkTransaction, invalidArgument, type Transaction } from '@satchel/primitives';
 import { base64, hex } from '@scure/base';
 import { checkLimit, MAX_PSBT_SIZE, readMaps, writeMaps } from './codec/container.ts';
-import { bytesFromBase64, bytesFromHex } from './codec/text.ts';
+import { bytesFromBase64, bytesFromFile, bytesFromHex } from './codec/text.ts';
 import { combineContents } from './combine.ts';
 import { type Contents, mapsOf, type PsbtVersion, readContents, unsignedTxOf } from './contents.ts';
 import {
@@ -32,19 +32,26 @@ export class Psbt {
     this.#contents = contents;
   }
 
+  /** The contents of a `.psbt` file, which may be binary, or text in base64 or hex. */
   static fromBytes(bytes: Uint8Array): Psbt {
     checkLimit('bytes', checkBytes('bytes', bytes).length, MAX_PSBT_SIZE);
-    return new Psbt(readContents(readMaps(new Uint8Array(bytes))));
+    return Psbt.fromBinary(bytesFromFile(bytes));
+  }
+
+  /** @internal Keeps a hold on the bytes. */
+  static fromBinary(bytes: Uint8Array): Psbt {
+    checkLimit('bytes', bytes.length, MAX_PSBT_SIZE);
+    return new Psbt(readContents(readMaps(bytes)));
   }
 
   /** Whitespace anywhere in the text is ignored, and so is missing padding. */
   static fromBase64(text: string): Psbt {
-    return Psbt.fromBytes(bytesFromBase64(text));
+    return Psbt.fromBinary(bytesFromBase64(text));
   }
 
   /** Whitespace anywhere in the text is ignored. */
   static fromHex(text: string): Psbt {
-    return Psbt.fromBytes(bytesFromHex(text));
+    return Psbt.fromBinary(bytesFromHex(text));
   }
 
   /** Makes a PSBT from its parts. To make a payment, use `wallet.createTx`. */

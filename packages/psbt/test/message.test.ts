@@ -160,6 +160,12 @@ describe('a proof of funds', () => {
     return { claim, psbt, changed, outputs, funds };
   };
 
+  test('holds its PSBT in binary, not as text', async () => {
+    const { claim, psbt } = await setUp();
+    const signature = `pof${base64.encode(utf8ToBytes(psbt.toBase64()))}`;
+    expect(() => verifyMessage({ ...claim, signature })).toThrow(/Not a message signature/);
+  });
+
   test('lists its coins, and gives away no xpub', async () => {
     const { claim, psbt, outputs, funds } = await setUp();
     expect(verifyMessage(claim).funds).toEqual(

@@ -33,6 +33,16 @@ describe('reading and writing', () => {
     expect(Psbt.fromBase64(padded.replaceAll('=', '')).toBase64()).toBe(padded);
   });
 
+  test.each(['utf8', 'utf16le'])('a file may hold base64 or hex, in %s', (encoding) => {
+    for (const text of [psbt.toBase64(), psbt.toHex()]) {
+      for (const saved of [text, `\ufeff\r\n${text.replace(/.{76}/g, '$&\r\n')}\r\n`]) {
+        expect(Psbt.fromBytes(Buffer.from(saved, encoding)).toHex()).toBe(psbt.toHex());
+      }
+    }
+    const spoiled = Buffer.from(psbt.toBase64().replace(/.{100}/, '$&é'), encoding);
+    expect(thrownBy(() => Psbt.fromBytes(spoiled)).code).toBe('INVALID_PSBT');
+  });
+
   test('text in the other encoding gets an error that names the right call', () => {
     expect(thrownBy(() => Psbt.fromBase64(psbt.toHex())).message).toContain('Psbt.fromHex');
     expect(thrownBy(() => Psbt.fromHex(psbt.toBase64())).message).toContain('Psbt.fromBase64');

@@ -5,6 +5,8 @@ import { checkLimit, MAX_PSBT_SIZE } from './container.ts';
 
 const MAGIC_IN_HEX = '70736274';
 const MAGIC_IN_BASE64 = 'cHNidP';
+const BYTE_ORDER_MARK = /^(\xef\xbb\xbf|\xff\xfe)/;
+const CHUNK_SIZE = 1024;
 
 /** Mail and terminals break long lines, so whitespace is dropped wherever it stands. */
 function withoutWhitespace(argument: string, text: string, charactersPerByte: number): string {
@@ -12,6 +14,22 @@ function withoutWhitespace(argument: string, text: string, charactersPerByte: nu
   const roomForWhitespace = 1.1;
   checkLimit('bytes', text.length / charactersPerByte / roomForWhitespace, MAX_PSBT_SIZE);
   return text.replace(/\s+/g, '');
+}
+
+/** ASCII in UTF-8 or, as Windows PowerShell writes it, in UTF-16. Some mobile engines have no `TextDecoder`. */
+function asciiOf(file: Uint8Array): string {
+  let text = '';
+  for (let at = 0; at < file.length; at += CHUNK_SIZE) {
+    text += String.fromCharCode(...file.subarray(at, at + CHUNK_SIZE)).replaceAll('\0', '');
+  }
+  return text.replace(BYTE_ORDER_MARK, '');
+}
+
+/** Wallets save a `.psbt` file in binary, base64 or hex. Gives a copy of it in binary. */
+export function bytesFromFile(file: Uint8Array): Uint8Array {
+  const head = asciiOf(file.subarray(0, CHUNK_SIZE)).trimStart();
+  if (head.startsWith(MAGIC_IN_BASE64)) return bytesFromBase64(asciiOf(file));
+  return head.startsWith(MAGIC_IN_HEX) ? bytesFromHex(asciiOf(file)) : new Uint8Array(file);
 }
 
 export function bytesFromBase64(text: string): Uint8Array {

@@ -1,7 +1,6 @@
 import {
   ByteReader,
   ByteWriter,
-  equalBytes,
   isSatchelError,
   outpointOf,
   scriptTypeOf,
@@ -13,6 +12,7 @@ import { pushedItems } from '@satchel/script';
 import { base64 } from '@scure/base';
 import type { PsbtInput } from '../fields.ts';
 import { Psbt } from '../psbt.ts';
+import { isSameOutput } from '../spent-outputs.ts';
 import type { Answer } from './answer.ts';
 import { answerOutput } from './challenge.ts';
 import { malformed } from './errors.ts';
@@ -52,7 +52,7 @@ export function answerIn(psbt: Psbt): Answer {
       ? carried.get(txid)!.outputs[vout]
       : witnessUtxo && isSegwit(input, witnessUtxo) && witnessUtxo;
     if (!spent) throw malformed(`input ${at + 1} lacks the output or transaction that it spends`);
-    if (witnessUtxo && (witnessUtxo.amount !== spent.amount || !equalBytes(witnessUtxo.script, spent.script))) {
+    if (witnessUtxo && !isSameOutput(witnessUtxo, spent)) {
       throw malformed(`input ${at + 1} disagrees with the transaction that it spends`);
     }
     return spent;
@@ -75,7 +75,7 @@ function simpleAnswer(bytes: Uint8Array, challenge: Transaction): Transaction {
 
 export function decodeAnswer(format: Bip322Format, bytes: Uint8Array, challenge: Transaction): Answer {
   try {
-    if (format === 'proof-of-funds') return answerIn(Psbt.fromBytes(bytes));
+    if (format === 'proof-of-funds') return answerIn(Psbt.fromBinary(bytes));
     return { tx: format === 'full' ? Transaction.fromBytes(bytes) : simpleAnswer(bytes, challenge), funds: [] };
   } catch (error) {
     if (!isSatchelError(error) || error.code === 'INVALID_MESSAGE_SIGNATURE') throw error;

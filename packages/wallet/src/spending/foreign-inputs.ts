@@ -6,13 +6,12 @@ import {
   checkOutpoint,
   checkTransaction,
   checkTxOut,
-  equalBytes,
   MAX_BLOCK_SIZE,
   parseOutpoint,
   scriptTypeOf,
-  type TxOut,
   witnessProgramOf,
 } from '@satchel/primitives';
+import { isSameOutput } from '@satchel/psbt';
 import type { WalletState } from '../state.ts';
 import { conflictingOptions } from './check-options.ts';
 import { coinUnavailable, type Input, type Terms, termsOfPlan } from './input.ts';
@@ -20,10 +19,6 @@ import type { ForeignInput } from './options.ts';
 
 function refused(outpoint: string, problem: string): Error {
   return conflictingOptions('foreignInputs', `Foreign input ${outpoint} ${problem}.`);
-}
-
-export function isSameOutput(a: TxOut, b: TxOut): boolean {
-  return a.amount === b.amount && equalBytes(a.script, b.script);
 }
 
 function termsFor({ outpoint, weight, descriptor }: ForeignInput, script: Uint8Array): Terms {

@@ -76,6 +76,8 @@ export function outputsFor(recipients: readonly Recipient[], network: Network): 
     const name = `recipients[${at}]`;
     const output = outputFor(name, recipient, network);
     checkAmount(`${name}.amount`, output.amount);
+    if (output.script.length === 0)
+      throw conflictingOptions(name, `${name} has an empty script, which anyone could spend.`);
     if (scriptTypeOf(output.script) === 'op-return' && (output.amount > 0n || output.paysFee)) {
       throw conflictingOptions(name, `${name} is an OP_RETURN output, which would burn any amount.`);
     }

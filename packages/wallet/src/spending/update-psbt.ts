@@ -3,6 +3,7 @@ import {
   checkPsbt,
   type DescribedInput,
   extractTransaction,
+  isSameOutput,
   type Psbt,
   type PsbtInput,
   updateFromDescriptors,
@@ -10,7 +11,6 @@ import {
 } from '@satchel/psbt';
 import type { WalletState } from '../state.ts';
 import { describeOwn } from './assemble.ts';
-import { isSameOutput } from './foreign-inputs.ts';
 import { type Owner, ownersOf } from './owners.ts';
 
 export interface DescribedPsbt {

@@ -218,6 +218,7 @@ test('bad options each give an error that names them, and change nothing', async
     ['INVALID_ARGUMENT', /exactly one of address/, to({ amount: 1000n })],
     ['INVALID_ARGUMENT', /at most 80 bytes/, to({ data: new Uint8Array(81) })],
     ['INVALID_ARGUMENT', /burn/, to({ script: Uint8Array.of(0x6a), amount: 1000n })],
+    ['INVALID_ARGUMENT', /empty script/, to({ script: new Uint8Array(), amount: 1000n })],
     ['INVALID_ARGUMENT', /Only one/, { recipients: [{ data: ANCHOR }, { data: ANCHOR }] }],
     ['INVALID_ARGUMENT', /lose the money/, { drainTo: Uint8Array.of(0x6a) }],
     ['INVALID_ARGUMENT', /under 65 bytes/, { recipients: [], drainTo: ANCHOR }],

@@ -36,6 +36,15 @@ describe('choosing coins', () => {
     expect(wallet.previewTx(pay(1000n)).inputs).toHaveLength(2);
   });
 
+  test('addresses of two keychains are not taken for one, whatever their indexes', async () => {
+    const { wallet, receive, mine } = await funded([50_000n, 50_000n]);
+    await receive([50_000n, 50_000n], { keychain: 'internal' });
+    await mine();
+    const groups = new Set();
+    const strategy = ({ candidates }) => candidates.filter(({ group }) => groups.add(group));
+    expect([wallet.previewTx(pay(1000n, 2, { strategy })).inputs.length, groups.size]).toEqual([4, 4]);
+  });
+
   test('an untrusted coin is spent only on request, and confirmed coins come before pending change', async () => {
     const { wallet, coins, receive, send } = await funded([100_000n, 20_000n]);
     await send(wallet.createTx(pay(10_000n, 2, { inputs: [coins[0]] })));
