@@ -1,5 +1,6 @@
 // Installs the package into an empty app, as a user would, and checks its entry points and types there.
 // It installs the packed tarball, or the specifier given, such as git+file:///path/to/satchel.
+import assert from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
@@ -8,7 +9,10 @@ import { docSamples } from './doc-samples.mjs';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 const app = mkdtempSync(join(tmpdir(), 'satchel-app-'));
-const run = (command, args, cwd = app) => execFileSync(command, args, { cwd, stdio: ['ignore', 'ignore', 'inherit'] });
+// Deno would look for updates, and Bun would report crashes.
+const env = { ...process.env, DENO_NO_UPDATE_CHECK: '1', DO_NOT_TRACK: '1' };
+const run = (command, args, cwd = app) =>
+  execFileSync(command, args, { cwd, env, stdio: ['ignore', 'pipe', 'inherit'] });
 const write = (file, text) => writeFileSync(join(app, file), text);
 
 function pack() {
@@ -16,6 +20,7 @@ function pack() {
   return `./${readdirSync(app).find((file) => file.endsWith('.tgz'))}`;
 }
 
+const EXAMPLE_BALANCE = /49718n/;
 const WITHOUT_PEERS = `
   import assert from 'node:assert';
   import { SatchelError } from 'satchel-wallet';
@@ -48,8 +53,19 @@ try {
     console.log(`The samples type-check under ${moduleResolution} resolution.`);
   }
 
+  run('npm', ['install', 'bun@1.5.0', 'deno@2.9.6']);
+  // Neither loads better-sqlite3.
+  const example = readFileSync(join(app, 'built/README-1.js'), 'utf8');
+  write('on-json.js', example.replaceAll('SqliteStore', 'JsonFileStore').replace('/sqlite', '/json'));
+  for (const runtime of [['bun'], ['deno', 'run', '--allow-read', '--allow-write', '--allow-sys']]) {
+    assert.match(String(run('npx', [...runtime, 'on-json.js'])), EXAMPLE_BALANCE);
+    rmSync(join(app, 'wallet.db'));
+    console.log(`The README's example runs under ${runtime[0]}, on a JSON file.`);
+  }
+
   run('npm', ['install', 'better-sqlite3@12']);
-  for (const program of ['README-1', 'tour']) run('node', [`built/${program}.js`]);
+  assert.match(String(run('node', ['built/README-1.js'])), EXAMPLE_BALANCE);
+  run('node', ['built/tour.js']);
   console.log("The README's example and the tour run on the installed package.");
 } finally {
   rmSync(app, { recursive: true });
