@@ -79,12 +79,14 @@ export class Descriptor {
   readonly #template: Template;
   readonly #keys: readonly Key[];
   readonly #scripts = new ReadAhead((start, count) => this.scriptsInRange(start, count));
+  readonly #mainnetFlags: readonly boolean[];
   #text: string | undefined;
 
   private constructor(template: Template, keys: readonly Key[]) {
     if (!Array.isArray(keys)) throw invalidSecret('A Descriptor', 'made by Descriptor.parse(text), not by new');
     this.#template = template;
     this.#keys = keys;
+    this.#mainnetFlags = mainnetFlagsOf(keys);
     this.type = template.type;
     this.isRanged = keys.some((key) => key.isRanged);
     this.isMultipath = keys.some((key) => key.branchCount > 1);
@@ -164,7 +166,7 @@ export class Descriptor {
     let actual: Network | undefined;
     if (this.#template.type === 'addr' && !this.#template.networks.includes(network))
       actual = this.#template.networks[0];
-    if (mainnetFlagsOf(this.#keys).includes(!isMainnet)) actual = isMainnet ? 'testnet' : 'mainnet';
+    if (this.#mainnetFlags.includes(!isMainnet)) actual = isMainnet ? 'testnet' : 'mainnet';
     if (!actual) return;
     const message = `The descriptor is for ${actual === 'testnet' ? 'a test network' : actual}, not for ${network}.`;
     throw new SatchelError('NETWORK_MISMATCH', message, { expected: network, actual });

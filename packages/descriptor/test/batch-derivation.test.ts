@@ -6,6 +6,7 @@ import { afterEach, describe, expect, test, vi } from 'vitest';
 import { thrownBy } from '../../../test/support/errors.ts';
 import { runs } from '../../../test/support/needs.ts';
 import { buildBaseTable, tweakPoints } from '../src/curve/fixed-base.ts';
+import { tweakPoint } from '../src/curve/single-tweak.ts';
 import { Descriptor } from '../src/index.ts';
 import { signer } from './keys.ts';
 
@@ -13,15 +14,21 @@ const { Point } = secp256k1;
 const ORDER = Point.Fn.ORDER;
 const times = (scalar) => Point.BASE.multiplyUnsafe(scalar % ORDER);
 
-describe.each([5, 8, 11])('tweaking with a table %i bits wide', (width) => {
-  const table = buildBaseTable(width);
+describe.each([
+  ['without a table', 1],
+  ['with a table 8 bits wide', 8],
+  ['with a table 11 bits wide', 11],
+])('tweaking %s', (_, width) => {
+  const table = width > 1 ? buildBaseTable(width) : undefined;
+  const tweakAll = (points, tweaks) =>
+    table ? tweakPoints(points, tweaks, table) : points.map((point, i) => tweakPoint(point, tweaks[i]));
 
   /** Each case is the secret of a point, and a tweak. */
   function expectLikeNoble(cases) {
     const points = cases.map(([secret]) => times(secret).toAffine());
     const tweaks = cases.map(([, tweak]) => numberToBytesBE(tweak, 32));
     const sums = cases.map(([secret, tweak]) => times(secret + tweak));
-    expect(tweakPoints(points, tweaks, table)).toEqual(
+    expect(tweakAll(points, tweaks)).toEqual(
       sums.map((sum, i) => (sum.is0() || cases[i][1] >= ORDER ? undefined : sum.toAffine())),
     );
   }
@@ -36,6 +43,8 @@ describe.each([5, 8, 11])('tweaking with a table %i bits wide', (width) => {
     const step = 1n << BigInt(width);
     const cases = [
       [1n, 1n],
+      [1n, 3n],
+      [3n, 21n],
       [large, large],
       [large, ORDER - large],
       [ORDER - 1n, 1n],

@@ -1,8 +1,6 @@
-import { normalizeZ } from '@noble/curves/abstract/curve.js';
-import { secp256k1 } from '@noble/curves/secp256k1.js';
-import { bytesToNumberBE } from '@noble/curves/utils.js';
-import { type Affine, fromNoble, isScalar, type MaybeAffine, toNoble } from './affine.ts';
+import { type Affine, isScalar, type MaybeAffine } from './affine.ts';
 import { PointPool } from './point-pool.ts';
+import { powersOfGenerator, tweakPoint } from './single-tweak.ts';
 
 /** Row r holds `d * 2^(r * width) * G`, for each digit d from 1 to `2^(width - 1)`. */
 export interface BaseTable {
@@ -22,10 +20,8 @@ export function buildBaseTable(width: number): BaseTable {
   // One bit more than a scalar has, for the carry out of its top digit.
   const rowCount = Math.ceil(257 / width);
   const points = new PointPool(rowCount << (width - 1));
-  const powers = [secp256k1.Point.BASE];
-  while (powers.length < rowCount * width) powers.push(powers.at(-1)!.double());
-  for (const [bit, power] of normalizeZ(secp256k1.Point, powers).entries()) {
-    points.set(slotOf(width, Math.floor(bit / width), 1 << (bit % width)), power.toAffine());
+  for (let bit = 0; bit < rowCount * width; bit++) {
+    points.set(slotOf(width, Math.floor(bit / width), 1 << (bit % width)), powersOfGenerator()[bit]!);
   }
   // Each digit between two powers of two is the lower power plus a smaller digit.
   for (let power = 2; power < 1 << (width - 1); power *= 2) {
@@ -46,10 +42,14 @@ export function buildBaseTable(width: number): BaseTable {
 let sharedTable: BaseTable | undefined;
 let pointsAskedFor = 0;
 
-/** A wider table saves additions on each key but takes longer to build, so it grows only as the demand does. */
-function tableFor(count: number): BaseTable {
+/**
+ * A wider table saves additions on each key but takes longer to build, so it grows only as the demand does. A few
+ * keys get none: the first table, with compiling the code that uses it, costs as much as 80 keys do without.
+ */
+function tableFor(count: number): BaseTable | undefined {
   pointsAskedFor += count;
-  const width = pointsAskedFor < 200 ? 5 : pointsAskedFor < 2500 ? 8 : 11;
+  if (count < 16 && pointsAskedFor <= 80) return sharedTable;
+  const width = pointsAskedFor < 2500 ? 8 : 11;
   if (sharedTable?.width !== width) sharedTable = buildBaseTable(width);
   return sharedTable;
 }
@@ -76,7 +76,7 @@ function loadTerms(terms: PointPool, first: number, tweak: Uint8Array, { width, 
 }
 
 /** Sums each run of terms into its first slot, halving all the runs at once. False if an addition was not a chord. */
-function sumRuns(terms: PointPool, stride: number, lengths: number[]): boolean {
+function sumRuns(terms: PointPool, stride: number, lengths: Int32Array): boolean {
   for (;;) {
     const targets: number[] = [];
     const addends: number[] = [];
@@ -93,10 +93,6 @@ function sumRuns(terms: PointPool, stride: number, lengths: number[]): boolean {
   }
 }
 
-function tweakPlainly(point: Affine, tweak: Uint8Array): MaybeAffine {
-  return fromNoble(toNoble(point).add(secp256k1.Point.BASE.multiplyUnsafe(bytesToNumberBE(tweak))));
-}
-
 /**
  * `points[i] + tweaks[i] * G` for each i: the step that BIP32 and BIP341 share. An entry is `undefined` if its
  * 32-byte tweak is not below the order of the curve, or the sum is at infinity.
@@ -104,21 +100,21 @@ function tweakPlainly(point: Affine, tweak: Uint8Array): MaybeAffine {
 export function tweakPoints(
   points: readonly Affine[],
   tweaks: readonly Uint8Array[],
-  table: BaseTable = tableFor(points.length),
+  table: BaseTable | undefined = tableFor(points.length),
 ): MaybeAffine[] {
+  if (!table) return points.map((point, i) => tweakPoint(point, tweaks[i]!));
   const stride = table.rowCount + 1;
   const terms = new PointPool(stride * Math.min(points.length, POINTS_PER_BATCH));
   const sums: MaybeAffine[] = [];
   for (let start = 0; start < points.length; start += POINTS_PER_BATCH) {
     const batch = tweaks.slice(start, start + POINTS_PER_BATCH);
-    const lengths = batch.map((tweak, i) => {
+    const lengths = Int32Array.from(batch, (tweak, i) => {
       terms.set(i * stride, points[start + i]!);
       return 1 + loadTerms(terms, i * stride + 1, tweak, table);
     });
     const isSummed = sumRuns(terms, stride, lengths);
     for (const [i, tweak] of batch.entries()) {
-      if (!isScalar(tweak)) sums.push(undefined);
-      else sums.push(isSummed ? terms.get(i * stride) : tweakPlainly(points[start + i]!, tweak));
+      sums.push(isSummed && isScalar(tweak) ? terms.get(i * stride) : tweakPoint(points[start + i]!, tweak));
     }
   }
   return sums;

@@ -4,6 +4,9 @@ import { hash160, SatchelError } from '@satchel/primitives';
 import { type Affine, compress } from '../curve/affine.ts';
 import { tweakPoints } from '../curve/fixed-base.ts';
 
+// `Array.from` stands for `map` here: in V8, `map` gives another kind of array once it is optimized, and every function
+// that was compiled for the first kind is then compiled again.
+
 /** A key with its point, so that no later step has to take a square root to get it back. */
 export interface PublicKey {
   /** 33 bytes, or 65 for an uncompressed key. */
@@ -22,7 +25,7 @@ export function fingerprintOf(publicKey: Uint8Array): number {
 
 /** Each point plus its tweak times the generator. Finding a tweak that fails would take about 2^127 tries. */
 export function tweakKeys(points: readonly Affine[], tweaks: readonly Uint8Array[]): PublicKey[] {
-  return tweakPoints(points, tweaks).map((point) => {
+  return Array.from(tweakPoints(points, tweaks), (point) => {
     if (!point) throw new SatchelError('INVALID_KEY', 'This index derives no valid key; use the next one.');
     return { bytes: compress(point), point };
   });
@@ -43,12 +46,18 @@ export function childHashes(parent: PublicNode, start: number, count: number): U
 /** The unhardened children from `start` on, derived together. */
 export function publicChildren(parent: PublicNode, start: number, count: number): PublicNode[] {
   const hashes = childHashes(parent, start, count);
-  const tweaks = hashes.map((hash) => hash.subarray(0, 32));
-  return tweakKeys(new Array<Affine>(count).fill(parent.point), tweaks).map(({ bytes, point }, i) => ({
-    bytes,
-    point,
-    chainCode: hashes[i]!.subarray(32),
-  }));
+  const tweaks = Array.from(hashes, (hash) => hash.subarray(0, 32));
+  return Array.from(
+    tweakKeys(
+      Array.from(hashes, () => parent.point),
+      tweaks,
+    ),
+    ({ bytes, point }, i) => ({
+      bytes,
+      point,
+      chainCode: hashes[i]!.subarray(32),
+    }),
+  );
 }
 
 export function publicDescendant(ancestor: PublicNode, path: readonly number[]): PublicNode {

@@ -97,6 +97,22 @@ function scriptsOfForm(form: SingleTemplate, keysByIndex: readonly (readonly Pub
   return taprootKeys(internalKeys, roots).map((key) => witnessScriptOf(1, xOnly(key)));
 }
 
+/** For each of `length` indexes, its entry in the range of each source. */
+function byIndex<Source, Entry>(
+  sources: readonly Source[],
+  length: number,
+  rangeOf: (source: Source) => readonly Entry[],
+): Entry[][] {
+  const ranges = sources.map(rangeOf);
+  const rows: Entry[][] = [];
+  for (let i = 0; i < length; i++) {
+    const row = new Array<Entry>(ranges.length);
+    for (let at = 0; at < row.length; at++) row[at] = ranges[at]![i]!;
+    rows.push(row);
+  }
+  return rows;
+}
+
 /** Bounds the derived keys that are held at once. */
 const KEYS_PER_ROUND = 4096;
 
@@ -107,10 +123,8 @@ export function deriveScripts(template: Template, keys: readonly Key[], start: n
   const scripts: Uint8Array[][] = [];
   while (scripts.length < count) {
     const length = Math.min(indexesPerRound, count - scripts.length);
-    const derived = keys.map((key) => key.derive(start + scripts.length, length));
-    const keysByIndex = Array.from({ length }, (_, i) => derived.map((range) => range[i]!));
-    const scriptsByForm = forms.map((form) => scriptsOfForm(form, keysByIndex));
-    for (let i = 0; i < length; i++) scripts.push(scriptsByForm.map((range) => range[i]!));
+    const keysByIndex = byIndex(keys, length, (key) => key.derive(start + scripts.length, length));
+    scripts.push(...byIndex(forms, length, (form) => scriptsOfForm(form, keysByIndex)));
   }
   return scripts;
 }

@@ -43,12 +43,8 @@ function expressionEnd({ text, position }: Scanner): number {
 /** Two spellings of one key are told by what they derive first, where they can derive it. */
 function derivedIdentity(key: Key, context: ScriptContext): string {
   try {
-    return bytesToHex(
-      key
-        .branch(0)
-        .derive(0, 1)[0]!
-        .bytes.subarray(context === 'tap' ? 1 : 0),
-    );
+    const { bytes } = key.hoisted().branch(0).derive(0, 1)[0]!;
+    return bytesToHex(bytes.subarray(context === 'tap' ? 1 : 0));
   } catch (error) {
     if (!isSatchelError(error, 'HARDENED_DERIVATION')) throw error;
     return key.branch(0).print('canonical');
