@@ -1,6 +1,6 @@
 import { equalBytes } from '@satchel/primitives';
 import { parseScript, pushNumber } from './instructions.ts';
-import { OP } from './opcodes.ts';
+import * as OP from './opcodes.ts';
 import { decodeNumber } from './script-number.ts';
 
 export const MAX_MULTISIG_KEYS = 20;

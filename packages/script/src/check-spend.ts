@@ -8,7 +8,7 @@ import {
 } from '@satchel/primitives';
 import { demandTrueOnTop, runLegacyScript, runWitnessScript } from './evaluation.ts';
 import { instructionAt, pushLiteral } from './instructions.ts';
-import { OP } from './opcodes.ts';
+import * as OP from './opcodes.ts';
 import { demand } from './rules.ts';
 import type { Spend } from './spend.ts';
 import { checkTaprootSpend } from './taproot-spend.ts';

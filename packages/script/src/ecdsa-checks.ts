@@ -25,13 +25,6 @@ function withoutSignatures(script: Uint8Array, signatures: readonly Uint8Array[]
   return kept.bytes(script.subarray(keptFrom)).finish();
 }
 
-/** The key as a backend takes it. A hybrid key is an uncompressed one whose first byte repeats the parity of y. */
-function usableKey(key: Uint8Array): Uint8Array | undefined {
-  if (!hasKeyShape(key)) return undefined;
-  if (key[0]! < 6) return key;
-  return (key[0]! ^ key[64]!) & 1 ? undefined : Uint8Array.of(4, ...key.subarray(1));
-}
-
 /** Checks the form of a signature and returns its r and s, if it has any. */
 function readSignature({ flags }: Spend, signature: Uint8Array): Uint8Array | undefined {
   const hashType = signature.at(-1);
@@ -67,8 +60,7 @@ export function signaturesMatch(
     if (flags.has('STRICTENC')) demand(hasKeyShape(key) && key[0]! < 6, 'PUBKEYTYPE');
     if (!isLegacy && flags.has('WITNESS_PUBKEYTYPE'))
       demand(hasKeyShape(key) && key.length === 33, 'WITNESS_PUBKEYTYPE');
-    const point = usableKey(key);
-    if (!compact || !point) return false;
+    if (!compact || !hasKeyShape(key)) return false;
     const hashType = signature.at(-1)!;
     const hash =
       hashes.get(hashType) ??
@@ -76,7 +68,7 @@ export function signaturesMatch(
         ? sighashes.legacy(index, signedScript, hashType)
         : sighashes.segwitV0(index, signedScript, spent.amount, hashType));
     hashes.set(hashType, hash);
-    return secp256k1().verifyEcdsa(compact, hash, point);
+    return secp256k1().verifyEcdsa(compact, hash, key);
   };
 
   let unmatched = signatures.length;

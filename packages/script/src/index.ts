@@ -2,7 +2,7 @@ export { parseMultisig } from './bare-scripts.ts';
 export { derToCompact, isStrictDer } from './der.ts';
 export { CONSENSUS_FLAGS, type ScriptFlag, STANDARD_FLAGS } from './flags.ts';
 export { parseScript, pushData, pushedItems, pushNumber } from './instructions.ts';
-export { OP } from './opcodes.ts';
+export * as OP from './opcodes.ts';
 export type { ScriptRule } from './rules.ts';
 export type { TransactionRule } from './transaction-rules.ts';
 export { inputVerifier, type VerifyOptions, verifyInput, verifyTransaction } from './verify.ts';

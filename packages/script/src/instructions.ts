@@ -1,5 +1,5 @@
 import { ByteWriter } from '@satchel/primitives';
-import { OP } from './opcodes.ts';
+import * as OP from './opcodes.ts';
 import { encodeNumber } from './script-number.ts';
 
 export interface Instruction {

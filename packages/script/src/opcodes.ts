@@ -1,90 +1,75 @@
-/** Opcodes, without the `OP_` prefix. A name that would start with a digit ends with it: `DUP2` is OP_2DUP. */
-export const OP = {
-  FALSE: 0x00,
-  PUSHDATA1: 0x4c,
-  PUSHDATA2: 0x4d,
-  PUSHDATA4: 0x4e,
-  NEGATE1: 0x4f,
-  RESERVED: 0x50,
-  TRUE: 0x51,
-  SIXTEEN: 0x60,
-  NOP: 0x61,
-  IF: 0x63,
-  NOTIF: 0x64,
-  ELSE: 0x67,
-  ENDIF: 0x68,
-  VERIFY: 0x69,
-  RETURN: 0x6a,
-  TOALTSTACK: 0x6b,
-  FROMALTSTACK: 0x6c,
-  DROP2: 0x6d,
-  DUP2: 0x6e,
-  DUP3: 0x6f,
-  OVER2: 0x70,
-  ROT2: 0x71,
-  SWAP2: 0x72,
-  IFDUP: 0x73,
-  DEPTH: 0x74,
-  DROP: 0x75,
-  DUP: 0x76,
-  NIP: 0x77,
-  OVER: 0x78,
-  PICK: 0x79,
-  ROLL: 0x7a,
-  ROT: 0x7b,
-  SWAP: 0x7c,
-  TUCK: 0x7d,
-  SIZE: 0x82,
-  EQUAL: 0x87,
-  EQUALVERIFY: 0x88,
-  ADD1: 0x8b,
-  SUB1: 0x8c,
-  NEGATE: 0x8f,
-  ABS: 0x90,
-  NOT: 0x91,
-  NOTEQUAL0: 0x92,
-  ADD: 0x93,
-  SUB: 0x94,
-  BOOLAND: 0x9a,
-  BOOLOR: 0x9b,
-  NUMEQUAL: 0x9c,
-  NUMEQUALVERIFY: 0x9d,
-  NUMNOTEQUAL: 0x9e,
-  LESSTHAN: 0x9f,
-  GREATERTHAN: 0xa0,
-  LESSTHANOREQUAL: 0xa1,
-  GREATERTHANOREQUAL: 0xa2,
-  MIN: 0xa3,
-  MAX: 0xa4,
-  WITHIN: 0xa5,
-  RIPEMD160: 0xa6,
-  SHA1: 0xa7,
-  SHA256: 0xa8,
-  HASH160: 0xa9,
-  HASH256: 0xaa,
-  CODESEPARATOR: 0xab,
-  CHECKSIG: 0xac,
-  CHECKSIGVERIFY: 0xad,
-  CHECKMULTISIG: 0xae,
-  CHECKMULTISIGVERIFY: 0xaf,
-  NOP1: 0xb0,
-  CHECKLOCKTIMEVERIFY: 0xb1,
-  CHECKSEQUENCEVERIFY: 0xb2,
-  NOP10: 0xb9,
-  CHECKSIGADD: 0xba,
-} as const;
+// Opcodes, without the `OP_` prefix. A name that would start with a digit ends with it: `DUP2` is OP_2DUP.
+// Each is an export of its own, so that a bundler puts in the number and drops the name.
 
-/** The splicing, bitwise and multiplying opcodes, which fail a script even in a branch that does not run. */
-export function isDisabled(opcode: number): boolean {
-  return (
-    (opcode >= 126 && opcode <= 134 && opcode !== OP.SIZE) ||
-    opcode === 141 ||
-    opcode === 142 ||
-    (opcode >= 149 && opcode <= 153)
-  );
-}
-
-/** BIP342: in a tapscript, the disabled and most reserved opcodes make the spend valid outright. */
-export function isOpSuccess(opcode: number): boolean {
-  return isDisabled(opcode) || [80, 98, 137, 138].includes(opcode) || (opcode >= 187 && opcode <= 254);
-}
+export const FALSE = 0x00;
+export const PUSHDATA1 = 0x4c;
+export const PUSHDATA2 = 0x4d;
+export const PUSHDATA4 = 0x4e;
+export const NEGATE1 = 0x4f;
+export const RESERVED = 0x50;
+export const TRUE = 0x51;
+export const SIXTEEN = 0x60;
+export const NOP = 0x61;
+export const IF = 0x63;
+export const NOTIF = 0x64;
+export const ELSE = 0x67;
+export const ENDIF = 0x68;
+export const VERIFY = 0x69;
+export const RETURN = 0x6a;
+export const TOALTSTACK = 0x6b;
+export const FROMALTSTACK = 0x6c;
+export const DROP2 = 0x6d;
+export const DUP2 = 0x6e;
+export const DUP3 = 0x6f;
+export const OVER2 = 0x70;
+export const ROT2 = 0x71;
+export const SWAP2 = 0x72;
+export const IFDUP = 0x73;
+export const DEPTH = 0x74;
+export const DROP = 0x75;
+export const DUP = 0x76;
+export const NIP = 0x77;
+export const OVER = 0x78;
+export const PICK = 0x79;
+export const ROLL = 0x7a;
+export const ROT = 0x7b;
+export const SWAP = 0x7c;
+export const TUCK = 0x7d;
+export const SIZE = 0x82;
+export const EQUAL = 0x87;
+export const EQUALVERIFY = 0x88;
+export const ADD1 = 0x8b;
+export const SUB1 = 0x8c;
+export const NEGATE = 0x8f;
+export const ABS = 0x90;
+export const NOT = 0x91;
+export const NOTEQUAL0 = 0x92;
+export const ADD = 0x93;
+export const SUB = 0x94;
+export const BOOLAND = 0x9a;
+export const BOOLOR = 0x9b;
+export const NUMEQUAL = 0x9c;
+export const NUMEQUALVERIFY = 0x9d;
+export const NUMNOTEQUAL = 0x9e;
+export const LESSTHAN = 0x9f;
+export const GREATERTHAN = 0xa0;
+export const LESSTHANOREQUAL = 0xa1;
+export const GREATERTHANOREQUAL = 0xa2;
+export const MIN = 0xa3;
+export const MAX = 0xa4;
+export const WITHIN = 0xa5;
+export const RIPEMD160 = 0xa6;
+export const SHA1 = 0xa7;
+export const SHA256 = 0xa8;
+export const HASH160 = 0xa9;
+export const HASH256 = 0xaa;
+export const CODESEPARATOR = 0xab;
+export const CHECKSIG = 0xac;
+export const CHECKSIGVERIFY = 0xad;
+export const CHECKMULTISIG = 0xae;
+export const CHECKMULTISIGVERIFY = 0xaf;
+export const NOP1 = 0xb0;
+export const CHECKLOCKTIMEVERIFY = 0xb1;
+export const CHECKSEQUENCEVERIFY = 0xb2;
+export const NOP10 = 0xb9;
+export const CHECKSIGADD = 0xba;

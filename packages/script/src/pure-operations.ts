@@ -1,6 +1,6 @@
 import { ripemd160, sha1 } from '@noble/hashes/legacy.js';
 import { equalBytes, hash160, hash256, sha256 } from '@satchel/primitives';
-import { OP } from './opcodes.ts';
+import * as OP from './opcodes.ts';
 import { demand } from './rules.ts';
 import { isTrue } from './script-number.ts';
 import type { Stack } from './stack.ts';

@@ -1,7 +1,7 @@
 import { scriptTypeOf, type TxIn, type TxOut } from '@satchel/primitives';
 import { MAX_MULTISIG_KEYS } from './bare-scripts.ts';
 import { instructionsOf } from './instructions.ts';
-import { OP } from './opcodes.ts';
+import * as OP from './opcodes.ts';
 
 /** Counts signature operations without running the script. Before BIP16, each multisig counted as 20 keys. */
 export function countSigops(script: Uint8Array, multisig: 'by-keys' | 'as-largest'): number {

@@ -8,7 +8,7 @@ import {
 } from '@satchel/primitives';
 import { runWitnessScript } from './evaluation.ts';
 import { instructionAt } from './instructions.ts';
-import { isOpSuccess } from './opcodes.ts';
+import { isOpSuccess } from './reserved-opcodes.ts';
 import { demand } from './rules.ts';
 import { demandSchnorrSignature } from './schnorr-checks.ts';
 import type { Spend } from './spend.ts';

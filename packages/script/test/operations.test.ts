@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto';
 import { bytesToHex } from '@satchel/primitives';
 import { expect, test } from 'vitest';
 import { runLegacyScript } from '../src/evaluation.ts';
-import { decodeNumber } from '../src/index.ts';
 import { checkingInput } from '../src/rules.ts';
+import { decodeNumber } from '../src/script-number.ts';
 import { asm, outcomeOf } from './support.ts';
 
 const run = (text) => runLegacyScript({ flags: new Set() }, asm(text), []);
