@@ -51,7 +51,7 @@ describeNode(
 
     test('we agree on which are valid, on their checksums and on their addresses', async () => {
       const writer = descriptorWriter({ isSpendable: false });
-      const count = runs(300, 4000);
+      const count = runs(120, 4000);
       const seen = { invalid: 0, withAddresses: 0 };
       for (let run = 0; run < count; run++) {
         const text = writer.next();

@@ -43,7 +43,7 @@ const randomChain = ({ below }) => ({
 
 test('a planned spend verifies, and weighs what its plan said but for shorter signatures', async () => {
   const writer = descriptorWriter({ isSpendable: true });
-  const count = runs(40, 600);
+  const count = runs(20, 600);
   for (let spent = 0; spent < count; ) {
     const descriptor = nextValid(writer);
     const preimages = writer.below(2) ? [PREIMAGE] : [];

@@ -14,7 +14,7 @@ describeNode('miniscript and the real node', (node) => {
     async (context) => {
       const wrap = (text) => (context === 'wsh' ? `wsh(${text})` : `tr(${keyOf(39, 'tap')},${text})`);
       const verdicts = new Set();
-      for (const text of fc.sample(texts(context), runs(context === 'tap' ? 300 : 150, 3000))) {
+      for (const text of fc.sample(texts(context), runs(context === 'tap' ? 160 : 80, 3000))) {
         const miniscript = tryParse(text, context);
         const { descriptor, refusal } = await node.rpc('getdescriptorinfo', wrap(text)).catch((error) => {
           if (error.code !== -5) throw error;

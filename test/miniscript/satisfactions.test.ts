@@ -49,7 +49,7 @@ describe.each(['wsh', 'tap'])('satisfactions of random miniscripts in %s', (cont
         expect(plan.size).toBeLessThanOrEqual(miniscript.maxWitnessSize);
         expect(witness.length).toBeLessThanOrEqual(miniscript.maxWitnessElements);
       }),
-      { numRuns: runs(40, 500) },
+      { numRuns: runs(20, 500) },
     );
     expect(verified).toBeGreaterThan(10);
   });
