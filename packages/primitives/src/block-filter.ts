@@ -1,4 +1,5 @@
 import siphash from 'siphash';
+import type { Block } from './block.ts';
 import { hash256 } from './crypto/hash.ts';
 import { ByteReader, u32At } from './encoding/byte-reader.ts';
 import { checkHash, concatBytes, hashToHex, hexToHash } from './encoding/bytes.ts';
@@ -8,6 +9,7 @@ import { SatchelError } from './errors/satchel-error.ts';
 /** BIP158's parameters for the basic filter: the bits in a remainder, and one over the rate of false matches. */
 const REMAINDER_BITS = 19;
 const RANGE_PER_ITEM = 784_931;
+const OP_RETURN = 0x6a;
 
 function invalidFilter(reason: string): SatchelError {
   return new SatchelError('INVALID_BLOCK', `Not a block filter: ${reason}.`);
@@ -55,15 +57,20 @@ function includes(sorted: Float64Array, value: number): boolean {
   return sorted[low] === value;
 }
 
+/** The link of the filter-header chain (BIP157) that a filter's hash makes. All three are in display order. */
+export function filterHeader(filterHash: string, previousHeader: string): string {
+  return hashToHex(hash256(concatBytes(hexToHash(filterHash), hexToHash(previousHeader))));
+}
+
 /** A BIP158 basic filter: the scripts that a block pays and spends from, with one false match in 784,931. */
 export class BlockFilter {
   readonly #key: Uint32Array;
-  readonly #hash: Uint8Array;
+  readonly #hash: string;
   readonly #values: Float64Array;
 
   private constructor(bytes: Uint8Array, blockHash: Uint8Array) {
     this.#key = Uint32Array.from([0, 4, 8, 12], (at) => u32At(blockHash, at));
-    this.#hash = hash256(bytes);
+    this.#hash = hashToHex(hash256(bytes));
     this.#values = decodeValues(bytes);
   }
 
@@ -73,7 +80,7 @@ export class BlockFilter {
 
   /** This filter's header (BIP157), given that of the block before. Both are in display order. */
   headerAfter(previousHeader: string): string {
-    return hashToHex(hash256(concatBytes(this.#hash, hexToHash(checkHash('previousHeader', previousHeader)))));
+    return filterHeader(this.#hash, checkHash('previousHeader', previousHeader));
   }
 
   matchesAny(scripts: Iterable<Uint8Array>): boolean {
@@ -84,5 +91,19 @@ export class BlockFilter {
       if (includes(this.#values, scaleToRange(h, l, range))) return true;
     }
     return false;
+  }
+
+  /**
+   * @internal Whether the block proves this filter false: it lacks a script that the block pays, or has more items
+   * than the block can account for. A block does not show which scripts its inputs spend, so those prove nothing.
+   */
+  isRefutedBy(block: Block): boolean {
+    let mostItems = 0;
+    for (const tx of block.transactions) {
+      const listed = tx.outputs.filter(({ script }) => script.length > 0 && script[0] !== OP_RETURN);
+      if (listed.some(({ script }) => !this.matchesAny([script]))) return true;
+      mostItems += listed.length + (tx.isCoinbase ? 0 : tx.inputs.length);
+    }
+    return this.#values.length > mostItems;
   }
 }

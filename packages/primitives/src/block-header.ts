@@ -1,12 +1,15 @@
-import { hash256 } from './crypto/hash.ts';
+import { sha256 } from './crypto/hash.ts';
 import { u32At } from './encoding/byte-reader.ts';
 import { ByteWriter } from './encoding/byte-writer.ts';
-import { bytesToHex, checkHash, hashToHex, hexToBytes, hexToHash } from './encoding/bytes.ts';
+import { bytesToHex, checkHash, concatBytes, hashToHex, hexToBytes, hexToHash } from './encoding/bytes.ts';
 import { checkBytes, checkInteger, MAX_UINT32 } from './errors/arguments.ts';
 import { SatchelError } from './errors/satchel-error.ts';
 import { type InspectArguments, inspectAs } from './inspect.ts';
+import type { Network } from './network.ts';
 
 export const HEADER_SIZE = 80;
+/** The version and the parent's hash. */
+const FRONT_SIZE = 36;
 
 /** A block by its place and its hash. */
 export interface BlockId {
@@ -23,14 +26,31 @@ export interface BlockHeaderInit {
   readonly nonce: number;
 }
 
+const firstDigest = /* @__PURE__ */ new Uint8Array(32);
+
+/** `hash256` through a reused buffer: handing a new array to the runtime's SHA-256 costs as much as the hash. */
+export function hashOfHeader(bytes: Uint8Array): Uint8Array {
+  firstDigest.set(sha256(bytes));
+  return sha256(firstDigest);
+}
+
+/** For text that is known to be hex. Only the codes of letters have bit 6, and their low bits are 9 short. */
+function digitAt(hex: string, at: number): number {
+  const code = hex.charCodeAt(at);
+  return (code & 15) + 9 * (code >> 6);
+}
+
 /** An immutable 80-byte block header. */
 export class BlockHeader implements BlockHeaderInit {
   readonly hash: string;
-  readonly #bytes: Uint8Array;
+  // In two parts, since V8 puts an array of over 64 bytes outside its heap, which takes as long as the hash.
+  readonly #front = new Uint8Array(FRONT_SIZE);
+  readonly #back = new Uint8Array(HEADER_SIZE - FRONT_SIZE);
 
   private constructor(bytes: Uint8Array) {
-    this.#bytes = bytes;
-    this.hash = hashToHex(hash256(bytes));
+    for (let at = 0; at < FRONT_SIZE; at++) this.#front[at] = bytes[at]!;
+    for (let at = FRONT_SIZE; at < HEADER_SIZE; at++) this.#back[at - FRONT_SIZE] = bytes[at]!;
+    this.hash = hashToHex(hashOfHeader(bytes));
     Object.freeze(this);
   }
 
@@ -38,7 +58,7 @@ export class BlockHeader implements BlockHeaderInit {
     if (checkBytes('bytes', bytes).length !== HEADER_SIZE) {
       throw new SatchelError('INVALID_BLOCK', `Not a block header: it has ${bytes.length} bytes, not ${HEADER_SIZE}.`);
     }
-    return new BlockHeader(new Uint8Array(bytes));
+    return new BlockHeader(bytes);
   }
 
   static fromHex(hex: string): BlockHeader {
@@ -55,35 +75,43 @@ export class BlockHeader implements BlockHeaderInit {
   }
 
   get version(): number {
-    return u32At(this.#bytes, 0) | 0;
+    return u32At(this.#front, 0) | 0;
   }
 
   get previousHash(): string {
-    return hashToHex(this.#bytes, 4);
+    return hashToHex(this.#front, 4);
   }
 
   get merkleRoot(): string {
-    return hashToHex(this.#bytes, 36);
+    return hashToHex(this.#back);
   }
 
   get time(): number {
-    return u32At(this.#bytes, 68);
+    return u32At(this.#back, 32);
   }
 
   get bits(): number {
-    return u32At(this.#bytes, 72);
+    return u32At(this.#back, 36);
   }
 
   get nonce(): number {
-    return u32At(this.#bytes, 76);
+    return u32At(this.#back, 40);
   }
 
   toBytes(): Uint8Array {
-    return this.#bytes.slice();
+    return concatBytes(this.#front, this.#back);
+  }
+
+  /** @internal Writes out the header, and its hash in wire order, without allocating. */
+  copyTo(bytes: Uint8Array, hash: Uint8Array): void {
+    bytes.set(this.#front);
+    bytes.set(this.#back, FRONT_SIZE);
+    const hex = this.hash;
+    for (let at = 0; at < 32; at++) hash[31 - at] = (digitAt(hex, 2 * at) << 4) | digitAt(hex, 2 * at + 1);
   }
 
   toHex(): string {
-    return bytesToHex(this.#bytes);
+    return bytesToHex(this.toBytes());
   }
 
   /** `JSON.stringify` gives the hex. */
@@ -96,4 +124,34 @@ export class BlockHeader implements BlockHeaderInit {
     const { hash, version, previousHash, merkleRoot, time, bits, nonce } = this;
     return inspectAs('BlockHeader', { hash, version, previousHash, merkleRoot, time, bits, nonce }, context);
   }
+}
+
+/** The easiest target that each network allows, as a header's bits. */
+export const EASIEST_BITS: Readonly<Record<Network, number>> = {
+  mainnet: 0x1d00ffff,
+  testnet: 0x1d00ffff,
+  testnet4: 0x1d00ffff,
+  signet: 0x1e0377ae,
+  regtest: 0x207fffff,
+};
+
+const ERA_LENGTH = 50_000;
+
+/**
+ * Mainnet's easiest target is cheap to meet today. These are the leading zero bits that every target has had from the
+ * start of each era on. The last holds for all later blocks, so it leaves room for an eightfold fall below 2023's work.
+ */
+const MAINNET_ZERO_BITS = [32, 34, 45, 52, 53, 56, 64, 67, 69, 70, 72, 74];
+
+/** The number that a header's hash may not exceed. Zero for bits that stand for a negative number. */
+export function targetOf(bits: number): bigint {
+  return bits & 0x80_0000 ? 0n : BigInt(bits & 0x7f_ffff) << BigInt(8 * ((bits >>> 24) - 3));
+}
+
+/** Whether bits claim less work than a block at this height can have. */
+export function isTooEasy(bits: number, height: number, network: Network): boolean {
+  const target = targetOf(bits);
+  if (target > targetOf(EASIEST_BITS[network])) return true;
+  const era = Math.min(Math.floor(height / ERA_LENGTH), MAINNET_ZERO_BITS.length - 1);
+  return network === 'mainnet' && target >> BigInt(256 - MAINNET_ZERO_BITS[era]!) > 0n;
 }

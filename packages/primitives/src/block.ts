@@ -1,6 +1,7 @@
 import { BlockHeader, HEADER_SIZE } from './block-header.ts';
+import { hash256 } from './crypto/hash.ts';
 import { ByteReader } from './encoding/byte-reader.ts';
-import { bytesToHex, hashToHex, hexToBytes } from './encoding/bytes.ts';
+import { bytesToHex, concatBytes, equalBytes, hashToHex, hexToBytes } from './encoding/bytes.ts';
 import { checkBytes, invalidArgument } from './errors/arguments.ts';
 import { SatchelError } from './errors/satchel-error.ts';
 import { type InspectArguments, inspectAs } from './inspect.ts';
@@ -8,6 +9,8 @@ import { merkleRoot } from './merkle.ts';
 import { MAX_BLOCK_SIZE, Transaction } from './transaction.ts';
 
 const MIN_TRANSACTION_SIZE = 51;
+/** BIP141: OP_RETURN, a push of 36 bytes, and the four of them that mark a witness commitment. */
+const COMMITMENT_PREFIX = '6a24aa21a9ed';
 
 function invalidBlock(reason: string): SatchelError {
   return new SatchelError('INVALID_BLOCK', `Not a valid block: ${reason}.`);
@@ -72,4 +75,27 @@ export class Block {
     const { header, transactions, weight } = this;
     return inspectAs('Block', { header, transactions: transactions.length, weight }, context);
   }
+}
+
+/**
+ * What a relay could have altered in a block that still matches its merkle root, in words, if anything.
+ * `hasSegwit` says whether BIP141 applies at its height: before that, a commitment meant nothing.
+ */
+export function mutationOf({ transactions }: Block, hasSegwit: boolean): string | undefined {
+  const coinbase = transactions[0]!;
+  // Inner nodes of the merkle tree can pass for 64-byte transactions, but not for a coinbase.
+  if (!coinbase.isCoinbase) return 'it does not start with a coinbase';
+  const commitment = coinbase.outputs.findLast(
+    ({ script }) => script.length >= 38 && bytesToHex(script.subarray(0, 6)) === COMMITMENT_PREFIX,
+  );
+  if (!hasSegwit || !commitment) {
+    return transactions.some((tx) => tx.hasWitness) ? 'it has witnesses that it does not commit to' : undefined;
+  }
+  const [reserved, ...others] = coinbase.inputs[0]!.witness;
+  if (reserved?.length !== 32 || others.length > 0) return "its coinbase's witness is missing or malformed";
+  const leaves = transactions.map((tx) => (tx === coinbase ? new Uint8Array(32) : hash256(tx.toBytes())));
+  const expected = hash256(concatBytes(merkleRoot(leaves).root, reserved));
+  return equalBytes(expected, commitment.script.subarray(6, 38))
+    ? undefined
+    : 'its witnesses do not match its commitment';
 }

@@ -1,0 +1,3 @@
+export { unlessLost } from './claims.ts';
+export type { FilteredChain } from './dispute.ts';
+export { FilterChain } from './filter-chain.ts';

@@ -1,0 +1,3 @@
+export { BlockCache } from './block-cache.ts';
+export { HeaderSync } from './header-sync.ts';
+export { type SyncParts, syncWithPeers } from './sync.ts';

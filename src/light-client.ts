@@ -1,0 +1,16 @@
+export {
+  type DiscoveryOptions,
+  type HeaderCheckpoint,
+  type HeaderEntry,
+  HeaderTree,
+  type HeaderTreeOptions,
+  LightClient,
+  type LightClientOptions,
+  type OpenPeerSocket,
+  type PeerFailure,
+  type PeerInfo,
+  type PeerSocket,
+  type RelayOptions,
+  type RelayReport,
+  type TipChange,
+} from '@satchel/light-client';
