@@ -1,6 +1,6 @@
 import { type IDBPDatabase, openDB } from 'idb';
 
-type Key = 'mnemonic' | 'chain' | 'draft';
+type Key = 'mnemonic' | 'chain';
 
 /** What the app keeps beside the wallet. Satchel's own database never holds a secret; this one does, in the clear. */
 export class AppData {
@@ -18,7 +18,7 @@ export class AppData {
     return this.#db.get('values', key);
   }
 
-  async set(key: Key, value: string | undefined): Promise<void> {
+  async set(key: Key, value: string): Promise<void> {
     const tx = this.#db.transaction('values', 'readwrite', { durability: 'strict' });
     await Promise.all([tx.store.put(value, key), tx.done]);
   }

@@ -5,7 +5,6 @@ import {
   type Draft,
   FeeRate,
   generateMnemonic,
-  isSatchelError,
   type Outpoint,
   type Signer,
   scriptToAddress,
@@ -20,8 +19,6 @@ import { DemoChain } from './demo-chain.ts';
 import { profileOf, type Server } from './server.ts';
 
 const POLL_SECONDS = 60;
-/** Frees the coins of a draft that a crash left behind before its txid was noted. */
-const DRAFT_SECONDS = 600;
 
 export interface Payment {
   readonly address: string;
@@ -73,7 +70,7 @@ export class Session {
     const source = server ? new EsploraSource({ url: server.url.href }) : await DemoChain.open(data);
 
     const session = new Session({ wallet, source, server, mnemonic }, softwareSigner(secret), data);
-    await session.discardDraft();
+    await session.discardDrafts();
     await session.#renewAddress();
     session.#watch();
     return session;
@@ -103,21 +100,17 @@ export class Session {
     this.onChange();
   }
 
-  async draftPayment({ address, amount, feeRate, coins }: Payment): Promise<Draft> {
-    const draft = await this.wallet.createTx({
+  draftPayment({ address, amount, feeRate, coins }: Payment): Promise<Draft> {
+    return this.wallet.createTx({
       ...(amount === 'all' ? { drainTo: address } : { recipients: [{ address, amount }] }),
       ...(coins.length > 0 && { inputs: coins, onlyInputs: true }),
       feeRate,
-      expiresIn: DRAFT_SECONDS,
     });
-    return this.#hold(draft);
   }
 
-  async draftBump(txid: string, feeRate: FeeRate, takeFeeFrom: string | undefined): Promise<Draft> {
+  draftBump(txid: string, feeRate: FeeRate, takeFeeFrom: string | undefined): Promise<Draft> {
     // Older nodes, and the demo chain, want a replacement to add a whole sat/vB.
-    const incrementalFeeRate = FeeRate.satPerVbyte(1);
-    const options = { feeRate, incrementalFeeRate, takeFeeFrom, expiresIn: DRAFT_SECONDS };
-    return this.#hold(await this.wallet.bumpFee(txid, options));
+    return this.wallet.bumpFee(txid, { feeRate, takeFeeFrom, incrementalFeeRate: FeeRate.satPerVbyte(1) });
   }
 
   /** Signs the very draft that was reviewed. After a failure it can be called again without paying twice. */
@@ -125,20 +118,14 @@ export class Session {
     const tx = this.wallet.finalize(await this.#signer.sign(draft.psbt));
     // The label goes first, so that nothing can fail once the money has left.
     await this.setLabel(tx.txid, label);
-    await this.wallet.broadcast(tx, this.source);
-    void this.sync();
+    // Also after a failure: if only the answer was lost, the history then shows the payment.
+    await this.wallet.broadcast(tx, this.source).finally(() => void this.sync());
   }
 
-  /** Frees the coins of the last draft, unless it was sent. A reload in the middle of a review ends here too. */
-  async discardDraft(): Promise<void> {
-    const txid = await this.#data.get('draft');
-    if (!txid) return;
-    await this.wallet.cancelTx(txid).catch((error: unknown) => {
-      const isGone = isSatchelError(error) && ['TX_BROADCAST', 'TX_CONFIRMED', 'TX_NOT_FOUND'].includes(error.code);
-      if (!isGone) throw error;
-    });
-    await this.#data.set('draft', undefined);
-    this.onChange();
+  /** Frees every reserved coin. There is one draft at a time, unless a reload cut a review short. */
+  async discardDrafts(): Promise<void> {
+    const drafts = new Set(this.wallet.listUnspent().flatMap(({ reservedBy }) => reservedBy ?? []));
+    for (const txid of drafts) await this.wallet.cancelTx(txid);
   }
 
   addressOf({ script }: Pick<TxOut, 'script'>): string | undefined {
@@ -152,12 +139,6 @@ export class Session {
     // In this order, an interruption never leaves a wallet without its key.
     await deleteDB(`${profileOf(this.server)} wallet`);
     await deleteDB(`${profileOf(this.server)} app`);
-  }
-
-  async #hold(draft: Draft): Promise<Draft> {
-    await this.#data.set('draft', draft.txid);
-    this.onChange();
-    return draft;
   }
 
   #watch(): void {

@@ -49,6 +49,16 @@ export function App({ session }: SessionProps): VNode {
         </h1>
         <ChainBar session={session} />
       </header>
+      <aside class="caution">
+        <Icon name="warning" />
+        <p>
+          <strong>Test coins only.</strong> This example keeps its recovery words unencrypted in this browser's
+          IndexedDB.{' '}
+          <button type="button" class="link" onClick={() => setShowsSettings(true)}>
+            Key and server
+          </button>
+        </p>
+      </aside>
       <main class="panels">
         <div>
           <Balance session={session} />
@@ -56,20 +66,10 @@ export function App({ session }: SessionProps): VNode {
         </div>
         <div>
           <Send key={sent.payments} session={session} chosen={chosen} onChoose={setChosen} onDraft={setProposal} />
-          <Coins session={session} addressLabels={addressLabels} chosen={chosen} onChoose={setChosen} />
+          <Coins session={session} chosen={chosen} onChoose={setChosen} />
         </div>
         <History session={session} addressLabels={addressLabels} onBump={setBumping} />
       </main>
-      <footer class="caution">
-        <Icon name="warning" />
-        <p>
-          <strong>Test coins only.</strong> The recovery words lie unencrypted in this browser's IndexedDB, where any
-          script on this site can read them.
-        </p>
-        <button type="button" onClick={() => setShowsSettings(true)}>
-          Key and server
-        </button>
-      </footer>
       {bumping && (
         <Bump session={session} original={bumping} onDraft={reviewBump} onCancel={() => setBumping(undefined)} />
       )}

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { Outpoint, UnspentOutput } from 'satchel-wallet';
-import { plural, sats } from '../text.ts';
+import { sats } from '../text.ts';
 import { Card, Icon, LabelInput, Problem, type SessionProps, useAction } from './parts.tsx';
 
 export interface CoinChoice {
@@ -8,18 +8,14 @@ export interface CoinChoice {
   readonly onChoose: (coins: readonly Outpoint[]) => void;
 }
 
-interface CoinsProps extends SessionProps, CoinChoice {
-  readonly addressLabels: ReadonlyMap<string, string>;
-}
-
 function standingOf({ locked, reservedBy, state, confirmations }: UnspentOutput): string {
   if (locked) return 'Locked';
   if (reservedBy) return 'Reserved';
   if (state === 'immature') return 'Immature';
-  return confirmations > 0 ? plural(confirmations, 'confirmation') : 'Pending';
+  return confirmations > 0 ? 'Confirmed' : 'Pending';
 }
 
-export function Coins({ session, addressLabels, chosen, onChoose }: CoinsProps): VNode {
+export function Coins({ session, chosen, onChoose }: SessionProps & CoinChoice): VNode {
   const coins = session.wallet.listUnspent();
   const action = useAction();
 
@@ -27,10 +23,9 @@ export function Coins({ session, addressLabels, chosen, onChoose }: CoinsProps):
     const { outpoint, amount, locked } = coin;
     const others = chosen.filter((other) => other !== outpoint);
     const isChosen = others.length < chosen.length;
-    const origin = coin.keychain === 'internal' ? 'Change' : addressLabels.get(session.addressOf(coin) ?? '');
     async function toggleLock(): Promise<void> {
-      await session.setLocked(outpoint, !locked);
       onChoose(others);
+      await session.setLocked(outpoint, !locked);
     }
     return (
       <li key={outpoint} class={locked ? 'locked' : undefined}>
@@ -47,7 +42,7 @@ export function Coins({ session, addressLabels, chosen, onChoose }: CoinsProps):
             of={outpoint}
             name={`Label of ${sats(amount)}`}
             label={coin.label}
-            placeholder={origin}
+            placeholder={coin.keychain === 'internal' ? 'Change' : undefined}
           />
           <small title={outpoint}>
             {coin.txid.slice(0, 6)}:{coin.vout} · {standingOf(coin)}

@@ -63,7 +63,11 @@ export function History(props: HistoryProps): VNode {
   return (
     <Card title="History">
       {entries.length === 0 ? (
-        <p class="empty">No transactions yet. {advice}</p>
+        <p class="empty">
+          No transactions yet.
+          <br />
+          {advice}
+        </p>
       ) : (
         <ul>
           {entries.slice(0, limit).map((entry) => (

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
-import type { Draft, WalletTx } from 'satchel-wallet';
+import { type Draft, isSatchelError, type WalletTx } from 'satchel-wallet';
 import { plural, rateOf, sats } from '../text.ts';
 import { Address, Facts, Modal, Problem, type SessionProps, useAction } from './parts.tsx';
 
@@ -24,7 +24,19 @@ export function Review({ session, proposal, onSent, onCancel }: ReviewProps): VN
   const payments = outputs.filter(({ isChange }) => !isChange);
   const paid = payments.reduce((sum, { amount }) => sum + amount, 0n);
   const action = useAction();
-  const cancel = (): void => action.run(() => session.discardDraft().then(onCancel));
+  const cancel = (): void => action.run(() => session.discardDrafts().then(onCancel));
+
+  async function send(): Promise<void> {
+    try {
+      await session.send(draft, label);
+    } catch (error) {
+      if (!isSatchelError(error) || !error.code.startsWith('SOURCE_')) throw error;
+      const advice =
+        'The payment may have gone out. Sending it again from here is safe; a new payment could pay twice.';
+      throw new Error(`${error.message} ${advice}`);
+    }
+    onSent();
+  }
 
   return (
     <Modal title={original ? 'Review the fee bump' : 'Review the payment'} onCancel={cancel}>
@@ -62,12 +74,7 @@ export function Review({ session, proposal, onSent, onCancel }: ReviewProps): VN
         <button type="button" aria-disabled={action.isBusy} onClick={cancel}>
           Cancel
         </button>
-        <button
-          type="button"
-          class="primary"
-          aria-disabled={action.isBusy}
-          onClick={() => action.run(() => session.send(draft, label).then(onSent))}
-        >
+        <button type="button" class="primary" aria-disabled={action.isBusy} onClick={() => action.run(send)}>
           Sign and send
         </button>
       </div>

@@ -87,7 +87,7 @@ export function Send({ session, chosen, onChoose, onDraft }: SendProps): VNode {
         <Field name="Label" value={label} onValue={setLabel} placeholder="Only you see it" maxLength={255} />
         {chosen.length > 0 && (
           <p class="choice">
-            Spends only the {plural(chosen.length, 'coin')} that you chose.
+            Spends only {plural(chosen.length, 'chosen coin')}.
             <button type="button" class="link" onClick={() => onChoose([])}>
               Clear
             </button>

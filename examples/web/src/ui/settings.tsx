@@ -16,8 +16,8 @@ export function Settings({ session, onClose }: SessionProps & { readonly onClose
     <Modal title="Key and server" onCancel={onClose}>
       <p class="hint">
         Satchel stores public keys only. To sign without asking, this example keeps the recovery words unencrypted in a
-        second IndexedDB database. Clearing the site's data deletes them. A real wallet would encrypt them, or leave
-        them on a signing device.
+        second IndexedDB database, where any script on this site can read them. Clearing the site's data deletes them. A
+        real wallet would encrypt them, or leave them on a signing device.
       </p>
       <details>
         <summary>Show the recovery words</summary>
