@@ -4,13 +4,13 @@ import type { Transport } from '../transport/transport.ts';
 import { V1Transport } from '../transport/v1.ts';
 import { V2Transport } from '../transport/v2.ts';
 import { decodeFeeFilter } from '../wire/control.ts';
-import { type Message, violation } from '../wire/message.ts';
+import { type Message, payloadLimit, violation } from '../wire/message.ts';
 import { describeCause, type FailureKind, PeerError } from './failure.ts';
 import { formatTarget } from './hosts.ts';
 import type { PeerSettings } from './options.ts';
 import { startWatchdog } from './waiting.ts';
 
-/** An answer that comes at least this fast (10 kB/s) is never a stall, however large it is. */
+/** An answer that keeps coming at least this fast (10 kB/s) is never a stall, however large it is. */
 const LEAST_BYTES_PER_MS = 10;
 /** Pongs to a peer that does not read would pile up in the socket. */
 const MAX_PINGS_PER_MINUTE = 100;
@@ -18,6 +18,8 @@ const MAX_PINGS_PER_MINUTE = 100;
 export interface Expectation<Answer> {
   /** Completes "did not send …". */
   readonly what: string;
+  /** The answer's command, whose size limit bounds how long a slow one may take. */
+  readonly command: string;
   /** Sees each message until it gives the answer. It throws a violation to drop the peer. */
   take(message: Message): Answer | undefined;
   /** How many bytes of the answer `take` has collected, for one that is many messages. */
@@ -30,6 +32,8 @@ export class Connection {
   transport: Transport | undefined;
   /** The least rate that the peer says it takes. */
   feeFilter: FeeRate | undefined;
+  /** Whether a request was sent twice, so that an answer too many may be honest. */
+  hasRepeated = false;
   /** Why it ended: a `PeerError`, unless the cause is on our side. */
   error: Error | undefined;
   readonly #target: Target;
@@ -47,7 +51,7 @@ export class Connection {
   /** Resolves when messages can be sent. */
   open(version: 'v1' | 'v2'): Promise<void> {
     const { timeoutMs } = this.#settings;
-    const cancel = this.failAfter(() => timeoutMs, `did not accept a connection within ${timeoutMs} ms`);
+    const cancel = this.#failAfter(() => timeoutMs, `did not accept a connection within ${timeoutMs} ms`);
     return new Promise<void>((resolve, reject) => {
       this.onEnd(reject);
       this.#attach(version).then(resolve, (error: unknown) => {
@@ -74,12 +78,17 @@ export class Connection {
     return () => this.#ending.signal.removeEventListener('abort', call);
   }
 
-  /** Waits for an answer, and drops the peer if none comes in time. Other messages buy it no time. */
-  async expect<Answer>({ what, take, collected }: Expectation<Answer>): Promise<Answer> {
+  /** Waits for an answer, and drops the peer if none comes in time. Only an answer that is growing buys time. */
+  async expect<Answer>({ what, command, take, collected }: Expectation<Answer>): Promise<Answer> {
     const { timeoutMs } = this.#settings;
-    const arrived = (): number => (collected?.() ?? 0) + (this.transport?.buffered ?? 0);
-    const reason = `did not send ${what} within ${timeoutMs} ms`;
-    const cleanUps = [this.failAfter(() => timeoutMs + arrived() / LEAST_BYTES_PER_MS, reason)];
+    let most = 0;
+    let grewAt = 0;
+    const allowedMs = (waitedMs: number): number => {
+      const arrived = (collected?.() ?? 0) + Math.min(this.transport!.buffered, payloadLimit(command));
+      if (arrived > most) [most, grewAt] = [arrived, waitedMs];
+      return timeoutMs + Math.min(grewAt, most / LEAST_BYTES_PER_MS);
+    };
+    const cleanUps = [this.#failAfter(allowedMs, `did not send ${what} within ${timeoutMs} ms`)];
     try {
       return await new Promise<Answer>((resolve, reject) => {
         const stopListening = this.listen((message) => {
@@ -95,11 +104,6 @@ export class Connection {
     }
   }
 
-  /** Drops the peer as stalled, unless the returned function is called in time. */
-  failAfter(allowedMs: () => number, reason: string): () => void {
-    return startWatchdog(allowedMs, () => this.fail('stalled', reason));
-  }
-
   fail(kind: FailureKind, reason: string): PeerError {
     const error = new PeerError({ peer: this.address, kind, reason });
     this.end(error);
@@ -110,6 +114,11 @@ export class Connection {
   end(error: Error): void {
     this.error ??= error;
     this.#ending.abort();
+  }
+
+  /** Drops the peer as stalled, unless the returned function is called in time. */
+  #failAfter(allowedMs: (waitedMs: number) => number, reason: string): () => void {
+    return startWatchdog(allowedMs, () => this.fail('stalled', reason));
   }
 
   async #attach(version: 'v1' | 'v2'): Promise<void> {

@@ -51,6 +51,7 @@ async function greet(connection: Connection, network: Network): Promise<Greeting
   let usesWtxids = false;
   const answer = connection.expect<Greeting>({
     what: 'a handshake',
+    command: 'version',
     take(message) {
       if (message.command === 'version' && !version) {
         version = decodeVersion(message);

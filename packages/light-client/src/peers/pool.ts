@@ -57,7 +57,10 @@ export class PeerPool {
     };
     for (;;) {
       const peers = await this.#find(search);
-      if ((await Promise.all(peers.map(succeeds))).includes(true)) return;
+      const attempts = peers.map(succeeds);
+      // No task may go on after this call has ended, not even when another has thrown.
+      await Promise.allSettled(attempts);
+      if ((await Promise.all(attempts)).includes(true)) return;
     }
   }
 

@@ -58,6 +58,7 @@ class Offer {
   readonly #tx: Transaction;
   readonly #sentTo: Set<string>;
   readonly #heldBy = new Set<string>();
+  #hasSent = false;
   readonly #askingMs: number;
   readonly #waitMs: number;
   readonly #signal: AbortSignal | undefined;
@@ -70,8 +71,14 @@ class Offer {
     this.#signal = signal;
   }
 
+  /** Whether this call has sent it, or found it with a peer. */
+  get hasSucceeded(): boolean {
+    return this.#hasSent || this.#heldBy.size > 0;
+  }
+
+  /** Counts earlier calls too. */
   get isOut(): boolean {
-    return this.#sentTo.size + this.#heldBy.size > 0;
+    return this.hasSucceeded || this.#sentTo.size > 0;
   }
 
   report(minFeeRate: FeeRate | undefined): RelayReport {
@@ -96,6 +103,7 @@ class Offer {
       const { command } = message;
       if (command === 'getdata' && !isSent && names(message)) {
         isSent = true;
+        this.#hasSent = true;
         this.#sentTo.add(address);
         connection.send({ command: 'tx', payload });
         bell.ring();
@@ -154,7 +162,7 @@ export async function relayTransaction(
     await pool.withEach((peer) => offer.makeTo(peer), signal, refusesTransactions);
   } catch (error) {
     // A payment that is out must not look failed, or the caller would pay again.
-    if (!offer.isOut) throw error;
+    if (!offer.hasSucceeded) throw error;
   }
   if (offer.isOut) return offer.report(lowestFeeFilter(pool));
   const causes = 'They may have refused or mined it before, or be catching up with the chain.';

@@ -11,7 +11,7 @@ import { randomNonce } from '../wire/control.ts';
 import { type Message, violation } from '../wire/message.ts';
 import type { Connection } from './connection.ts';
 
-const FIRST_REPEAT_MS = 100;
+const FIRST_REPEAT_MS = 250;
 const MAX_REPEAT_MS = 2000;
 
 export interface FilterRequest<Item> {
@@ -44,7 +44,7 @@ function ask<Answer>(connection: Connection, messages: readonly Message[], answe
 export async function requestPong(connection: Connection): Promise<void> {
   const fence = new Fence();
   const take = (message: Message): true | undefined => fence.isPassedBy(message) || undefined;
-  await ask(connection, [fence.ping], connection.expect({ what: 'a pong', take }));
+  await ask(connection, [fence.ping], connection.expect({ what: 'a pong', command: 'pong', take }));
 }
 
 /**
@@ -73,7 +73,11 @@ export function requestHeaders(
     onDone();
     return best;
   };
-  return ask(connection, [encodeGetHeaders(locator), fence.ping], connection.expect({ what: 'headers', take }));
+  return ask(
+    connection,
+    [encodeGetHeaders(locator), fence.ping],
+    connection.expect({ what: 'headers', command: 'headers', take }),
+  );
 }
 
 function decodeBlock(payload: Uint8Array, hash: string): Block {
@@ -97,7 +101,7 @@ export function requestBlock(connection: Connection, hash: string): Promise<Bloc
     return message.command === 'block' ? decodeBlock(message.payload, hash) : undefined;
   };
   const request = encodeInventory('getdata', [{ type: InventoryType.WITNESS_BLOCK, hash }]);
-  return ask(connection, [request], connection.expect({ what, take }));
+  return ask(connection, [request], connection.expect({ what, command: 'block', take }));
 }
 
 /**
@@ -113,20 +117,26 @@ export async function requestFilterData<Item>(connection: Connection, request: F
   let timer: ReturnType<typeof setTimeout> | undefined;
   const repeat = (): void => {
     timer = undefined;
-    if (items.length === 0) for (const message of [request.message, fence.ping]) connection.send(message);
+    if (items.length > 0) return;
+    connection.hasRepeated = true;
+    for (const message of [request.message, fence.ping]) connection.send(message);
   };
   const take = (message: Message): Item[] | undefined => {
-    if (fence.isPassedBy(message))
+    if (fence.isPassedBy(message)) {
       timer ??= setTimeout(repeat, Math.min(FIRST_REPEAT_MS * 2 ** repeats++, MAX_REPEAT_MS));
+    }
     if (message.command !== answer) return undefined;
     const { blockHash, body } = openFilterMessage(message);
-    if (blockHash !== blockHashes[items.length]) throw violation(`sent ${what} for a block that was not asked for`);
+    if (blockHash !== blockHashes[items.length]) {
+      if (connection.hasRepeated) return undefined;
+      throw violation(`sent ${what} for a block that was not asked for`);
+    }
     items.push(request.read(body, items.length));
     bytes += message.payload.length;
     return items.length === blockHashes.length ? items : undefined;
   };
   try {
-    const expectation = { what, take, collected: (): number => bytes };
+    const expectation = { what, command: answer, take, collected: (): number => bytes };
     return await ask(connection, [request.message, fence.ping], connection.expect(expectation));
   } finally {
     clearTimeout(timer);

@@ -73,7 +73,9 @@ export class Slots {
     for (;;) {
       this.#checkSound(search);
       const fit = this.peers.filter((peer) => !search.unfit(peer)).length;
-      this.#startDials(search, fit === 0);
+      this.#startDials(search, fit === 0, false);
+      // With nobody to turn to, an address that is resting after a failure is better than an error.
+      if (fit === 0 && !this.#book.entries.some(({ isDialling }) => isDialling)) this.#startDials(search, true, true);
       const dialling = this.#book.entries.filter(({ isDialling }) => isDialling);
       const wantsMore = fit < (this.#discovery ? Math.min(PEERS_TO_COMPARE, maxPeers) : 1);
       if (wantsMore && dialling.length === 0 && !hasAskedSeeds) {
@@ -97,16 +99,17 @@ export class Slots {
     if (fault) throw fault;
   }
 
-  #startDials({ tried, unfit }: Search, hasNone: boolean): void {
+  #startDials({ tried, unfit }: Search, hasNone: boolean, takesResting: boolean): void {
     const { maxPeers, targets } = this.#settings;
-    const isNew = ({ address, isGiven }: Entry): boolean =>
-      !tried.has(address) && (isGiven || tried.size < targets.length + MAX_DISCOVERED_DIALS);
+    const isAllowed = ({ address, isGiven, isResting }: Entry): boolean =>
+      !tried.has(address) &&
+      (takesResting || !isResting) &&
+      (isGiven || tried.size < targets.length + MAX_DISCOVERED_DIALS);
     for (;;) {
       const busy = this.#book.entries.filter(({ isBusy }) => isBusy);
       const isStuck = hasNone && !busy.some(({ isDialling }) => isDialling);
       if (busy.length >= maxPeers && !isStuck) return;
-      // With nobody to turn to, an address that is resting after a failure is better than an error.
-      const entry = this.#book.next((one) => isNew(one) && !one.isResting) ?? (hasNone && this.#book.next(isNew));
+      const entry = this.#book.next(isAllowed);
       if (!entry) return;
       if (busy.length >= maxPeers) {
         const useless = busy.at(-1)!.peer!;

@@ -26,12 +26,12 @@ export async function unlessAborted<Value>(work: Promise<Value>, signal: AbortSi
  * Calls `onExpiry` once more time has passed than `allowedMs` gives, and returns what cancels it. It counts ticks
  * and reads no clock, so that a peer is not blamed for time in which this process was busy or asleep.
  */
-export function startWatchdog(allowedMs: () => number, onExpiry: () => void): () => void {
-  const tick = Math.min(Math.ceil(allowedMs() / LEAST_TICKS), MAX_TICK_MS);
+export function startWatchdog(allowedMs: (waitedMs: number) => number, onExpiry: () => void): () => void {
+  const tick = Math.min(Math.ceil(allowedMs(0) / LEAST_TICKS), MAX_TICK_MS);
   let waited = 0;
   const timer = setInterval(() => {
     waited += tick;
-    if (waited < allowedMs()) return;
+    if (waited < allowedMs(waited)) return;
     clearInterval(timer);
     onExpiry();
   }, tick);

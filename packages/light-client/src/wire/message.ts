@@ -36,8 +36,12 @@ export function violation(reason: string): SatchelError {
   return new SatchelError('SOURCE_BAD_REPLY', reason);
 }
 
+export function payloadLimit(command: string): number {
+  return Object.hasOwn(PAYLOAD_LIMITS, command) ? PAYLOAD_LIMITS[command]! : MAX_PAYLOAD_SIZE;
+}
+
 export function checkPayloadSize(command: string, size: number): void {
-  const limit = Object.hasOwn(PAYLOAD_LIMITS, command) ? PAYLOAD_LIMITS[command]! : MAX_PAYLOAD_SIZE;
+  const limit = payloadLimit(command);
   if (size > limit) throw violation(`sent an oversized ${command} message: ${size} bytes, over the limit of ${limit}`);
 }
 
