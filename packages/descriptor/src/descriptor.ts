@@ -236,14 +236,12 @@ export class Descriptor {
 
   /** @internal */
   planner({ keys, preimages = [], tip }: SpendAssets = {}): Planner {
-    const signers =
-      keys === undefined
-        ? undefined
-        : checkArray('keys', keys).map((entry, i) =>
-            entry instanceof Descriptor
-              ? entry.#keys.filter((key) => key.hasSecret)
-              : checkKeyIdentifier(`keys[${i}]`, entry),
-          );
+    const signerOf = (entry: string | Descriptor, i: number): string | Key[] => {
+      if (!(entry instanceof Descriptor)) return checkKeyIdentifier(`keys[${i}]`, entry);
+      if (entry.hasSecrets) return entry.#keys.filter((key) => key.hasSecret);
+      throw invalidSecret(`keys[${i}]`, 'a descriptor with a private key, or else the fingerprint or xpub of a signer');
+    };
+    const signers = keys === undefined ? undefined : checkArray('keys', keys).map(signerOf);
     return new Planner(this.#template, this.#keys, {
       signsWith: signers ? signerTest(signers) : (): boolean => true,
       preimages: checkPreimages(preimages),

@@ -93,13 +93,12 @@ describe('choosing a path', () => {
     const chosen = (key) => descriptor.plan({ keys: [key] })?.path.requires[0].fingerprint;
     const names = ['0000ABCD', A.fingerprint, A.pub, `[0000abcd/1h]${A.pub}`, B.hex, B.hex.slice(2), C.pub];
     expect(names.map(chosen)).toEqual([first, second, first, first, third, third, undefined]);
-    const privateKeys = [`${A.prv}/<1;2>/*`, B.wif, `${A.prv}/2/*`, `${A.pub}/0/*`];
-    expect(privateKeys.map((key) => chosen(Descriptor.parse(`wpkh(${key})`)))).toEqual([
-      second,
-      third,
-      undefined,
-      undefined,
-    ]);
+    const privateKeys = [`${A.prv}/<1;2>/*`, B.wif, `${A.prv}/2/*`];
+    expect(privateKeys.map((key) => chosen(Descriptor.parse(`wpkh(${key})`)))).toEqual([second, third, undefined]);
+    expect(thrownBy(() => chosen(Descriptor.parse(`wpkh(${A.pub}/0/*)`)))).toMatchObject({
+      code: 'INVALID_ARGUMENT',
+      argument: 'keys[0]',
+    });
   });
 
   test('a preimage or a secret key given in hex is refused without being quoted', () => {
