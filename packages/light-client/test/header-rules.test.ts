@@ -1,10 +1,10 @@
-import { BlockHeader, hexToHash, NETWORK_NAMES, NETWORKS } from '@satchel/primitives';
+import { BlockHeader, ByteWriter, hexToHash, NETWORK_NAMES, NETWORKS } from '@satchel/primitives';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { thrownBy } from '../../../test/support/errors.ts';
 import { describeVectors, vectorBytes, vectorJson } from '../../../test/support/needs.ts';
 import { Arena, ROOT } from '../src/header-tree/arena.ts';
 import { HeaderTree } from '../src/header-tree/index.ts';
-import { genesisOf, retarget, workOf } from '../src/header-tree/rules.ts';
+import { retarget, workOf } from '../src/header-tree/rules.ts';
 import { Validator } from '../src/header-tree/validator.ts';
 import { mineHeader, mineHeaders, REGTEST_GENESIS } from './mining.ts';
 
@@ -128,7 +128,7 @@ describe('difficulty', () => {
 
   /** Real work cannot be mined in a test, so the validator is handed a hash of zeros. Gives the broken rule, if any. */
   function verdict(network, parentHeight, history, next) {
-    const bytesOf = (fields) => altered(genesisOf(network), fields).toBytes();
+    const bytesOf = ({ time, bits }) => new ByteWriter().bytes(new Uint8Array(68)).u32(time).u32(bits).u32(0).finish();
     const arena = new Arena(bytesOf(history[0]), new Uint8Array(32), parentHeight + 1 - history.length, 1n);
     const parent = history
       .slice(1)

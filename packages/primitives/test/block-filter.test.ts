@@ -21,6 +21,10 @@ describeVectors('BIP158 vectors', () => {
       expect(filter.matchesAny([script])).toBe(isListed);
       expect(filter.matchesAny([...strangers, script])).toBe(isListed);
     }
+    expect(filter.isRefutedBy(Block.fromHex(blockHex))).toBe(false);
+    // Under another key it holds as many items, but not the block's.
+    const paysAny = paid.some((script) => script.length > 0 && script[0] !== 0x6a);
+    expect(BlockFilter.fromBytes(hexToBytes(filterHex), HASH).isRefutedBy(Block.fromHex(blockHex))).toBe(paysAny);
   });
 });
 

@@ -10,6 +10,7 @@ import {
   hexToHash,
   merkleRoot,
   merkleRootOfProof,
+  mutationOf,
   NETWORKS,
   networkOfGenesis,
   Transaction,
@@ -144,4 +145,34 @@ describeVectors('mainnet blocks and real headers', () => {
       if (firstHeight === 1) expect(headers[0].previousHash).toBe(NETWORKS.testnet.genesisHash);
     },
   );
+});
+
+test('a block without a coinbase, or with witnesses and no commitment, is a mutation', () => {
+  const coinbase = Transaction.create({ inputs: [{ outpoint: `${ZEROS}:4294967295` }], outputs: [] });
+  const verdict = (list) => mutationOf(Block.fromBytes(encodeBlock(list)), true);
+  expect(verdict([coinbase, txs[0]])).toBeUndefined();
+  expect(verdict([coinbase, txs[1]])).toContain('does not commit');
+  expect(verdict([txs[0]])).toContain('coinbase');
+});
+
+describeVectors('witness commitments of real blocks', () => {
+  test.each([830_000, 866_342])('block %i is whole, but not once a witness is taken out', (height) => {
+    const block = Block.fromBytes(vectorBytes(`chain/blocks/mainnet-${height}.bin`));
+    expect(mutationOf(block, true)).toBeUndefined();
+
+    const { transactions, header } = block;
+    const changed = transactions.findLast((tx) => tx.hasWitness);
+    const rebuilt = (bytesOf) => {
+      const writer = new ByteWriter().bytes(header.toBytes()).compactSize(transactions.length);
+      return Block.fromBytes(transactions.reduce((all, tx) => all.bytes(bytesOf(tx)), writer).finish());
+    };
+    const lessOne = rebuilt((tx) => (tx === changed ? tx.strippedBytes() : tx.toBytes()));
+    expect(mutationOf(lessOne, true)).toContain('do not match');
+    // Before segwit, miners already wrote commitments into blocks that had no witnesses.
+    const stripped = rebuilt((tx) => tx.strippedBytes());
+    expect([mutationOf(stripped, true), mutationOf(stripped, false)]).toEqual([
+      expect.stringContaining('missing'),
+      undefined,
+    ]);
+  });
 });

@@ -33,8 +33,10 @@ async function pollPeers(
   return headers.inTurn(async () => {
     const best = chooseTip(tree, [...tips.values()], request.tip);
     if (!tree.get(best.hash)) throw new Outdated();
-    if (tree.at(best.height)?.hash !== best.hash) tree.settleOn(best.hash);
-    await tree.save();
+    if (tree.at(best.height)?.hash !== best.hash) {
+      tree.settleOn(best.hash);
+      await tree.save();
+    }
     return new PeerChain(tree, best, tips, cache, request.signal);
   });
 }
