@@ -27,6 +27,7 @@ const KINDS = [
   ['wsh miniscript', `wsh(or_d(pk(${A}),and_v(v:pk(${C}),older(1000))))`, 3],
   ['tr script path', `tr(${C},multi_a(2,${A},${B}))`, 0],
 ];
+const BUMPED_KINDS = runs([KINDS[0], KINDS.at(-1)], KINDS);
 const assets = { keys: ['A', 'B'].map(fingerprint) };
 
 describeNode('fees on a real node', (node) => {
@@ -38,7 +39,7 @@ describeNode('fees on a real node', (node) => {
   test.each(KINDS)('random %s spends are accepted, at the asked rate and no more', async (name, descriptor, slack) => {
     const random = seeded(KINDS.findIndex(([kind]) => kind === name));
     const between = (low, high) => low + Math.floor(random() * (high - low + 1));
-    const count = runs(4, 25);
+    const count = runs(2, 25);
     const amounts = Array.from({ length: 4 * count }, () => BigInt(between(30_000, 150_000)));
     const { wallet, send, mine } = await fundedOnNode(node, descriptor, amounts);
     const payees = await Promise.all(
@@ -99,7 +100,7 @@ describeNode('fees on a real node', (node) => {
     },
   );
 
-  test.each(KINDS)(
+  test.each(BUMPED_KINDS)(
     'a %s payment is bumped by the least, then further, then lifted by a child',
     async (name, descriptor) => {
       const own = descriptor.replaceAll('/1h/<0;1>', '/1h/<2;3>');

@@ -3,6 +3,7 @@ import { Psbt, softwareSigner } from '@satchel/psbt';
 import { expect, test } from 'vitest';
 import { fingerprint, key, pay, publicKey } from '../../packages/wallet/test/spending/fixtures.ts';
 import { thrownBy } from '../support/errors.ts';
+import { runs } from '../support/needs.ts';
 import { describeNode } from '../support/node.ts';
 import { fundedOnNode, refusalOf } from './node-wallet.ts';
 
@@ -14,7 +15,7 @@ const describedFor = (template, signers) =>
   template.replace(/\b[A-F]\b/g, (name) => (signers.includes(name) ? key(name) : publicKey(name)));
 
 const PAIRS = [{ signers: 'AB' }, { signers: 'AC' }, { signers: 'BC' }];
-const WALLETS = [
+const ALL_WALLETS = [
   ['sh(multi(2,A,B,C))', PAIRS],
   ['sh(wsh(sortedmulti(2,A,B,C)))', PAIRS],
   ['wsh(sortedmulti(2,C,A,B))', PAIRS],
@@ -33,6 +34,7 @@ const WALLETS = [
     ],
   ],
 ];
+const WALLETS = runs(ALL_WALLETS.slice(-3), ALL_WALLETS);
 
 describeNode('spending paths on a real node', (node) => {
   test.each(WALLETS)('%s is spent by every path, a timelocked one from its first block on', async (form, paths) => {

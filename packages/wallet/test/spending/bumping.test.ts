@@ -203,7 +203,7 @@ describe('bumpFee', () => {
       });
       expect([paidTo(await send(bump)), chain.mempool().length]).toEqual([[10_000n], 1]);
     });
-    await fc.assert(property, { numRuns: runs(8, 100) });
+    await fc.assert(property, { numRuns: runs(4, 100) });
   });
 
   test('points to cpfp for an incoming payment', async () => {

@@ -133,7 +133,7 @@ test('any build balances, makes no dust and keeps its change, or else leaves wal
     }
     for (const { script } of outputs.slice(given.recipients.length)) expect(wallet.isMine(script)).toBe(!given.drainTo);
   });
-  await fc.assert(property, { numRuns: runs(60, 600) });
+  await fc.assert(property, { numRuns: runs(30, 600) });
   expect([...outcomes]).toEqual(expect.arrayContaining(['built', 'INSUFFICIENT_FUNDS', 'DUST_OUTPUT']));
 });
 
