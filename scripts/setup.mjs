@@ -8,7 +8,7 @@ const wanted = `${process.versions.modules}\n${readFileSync('pnpm-lock.yaml', 'u
 
 if (!existsSync(stamp) || readFileSync(stamp, 'utf8') !== wanted) {
   const { packageManager } = JSON.parse(readFileSync('package.json', 'utf8'));
-  console.log('Installing dependencies. The first time can take a few minutes if SQLite has to be compiled.');
+  console.error('Installing dependencies. The first time can take a few minutes if SQLite has to be compiled.');
   const flags = '--frozen-lockfile --config.confirmModulesPurge=false --reporter=append-only';
   const install = spawnSync(`npx --yes ${packageManager} install ${flags}`, { shell: true, encoding: 'utf8' });
   if (install.status !== 0) {
