@@ -254,15 +254,6 @@ describe('a hostile PSBT', () => {
 });
 
 describe('a software signer', () => {
-  test('gives the same signatures after a PSBT with many inputs has widened its table', async () => {
-    const signer = signerOf('wpkh(@A)');
-    const few = spendOf(Array(3).fill('wpkh(@A)'));
-    const before = await signer.sign(few);
-    const inputs = Array.from({ length: 150 }, (_, vout) => ({ outpoint: `${'ab'.repeat(32)}:${vout}` }));
-    await signer.sign(Psbt.create({ inputs }));
-    expect((await signer.sign(few)).toHex()).toBe(before.toHex());
-  });
-
   /** Replaces curve operations without the self-test, which a faulty backend could have passed by luck. */
   function plug(overridesOf) {
     const real = secp256k1();

@@ -9,7 +9,7 @@ import { SignatureChecker, sighashTypeOf, verifies } from '../spend/signature-ch
 import { type Slot, signatureFields, slotsOf } from '../spend/slots.ts';
 import { inputFields } from '../updater.ts';
 import { type KeyFinder, type KeyStore, musigUnsupported } from './key-store.ts';
-import { ecdsaSignature, prepareToSign, schnorrSignature, tweakedSecret } from './signatures.ts';
+import { ecdsaSignature, schnorrSignature, tweakedSecret } from './signatures.ts';
 import { refusal, SigningRules, type SoftwareSignerOptions } from './signing-rules.ts';
 
 /** A signer whose descriptor has no `*` knows its scripts, so for it the spent output is enough. */
@@ -62,7 +62,6 @@ function isMusigParticipant(input: PsbtInput, find: KeyFinder): boolean {
 /** Adds every signature that the keys can give, or throws and gives none. */
 export function signPsbt(given: Psbt, keys: KeyStore, options: SoftwareSignerOptions): Psbt {
   feeOf(given.inputs, given.outputs);
-  prepareToSign(given.inputs.length);
   const psbt = withOwnScripts(given, keys);
   const checker = new SignatureChecker(psbt.unsignedTx, psbt.inputs);
   const rules = new SigningRules(psbt, checker, options);

@@ -2,18 +2,6 @@ import { secp256k1 as curve } from '@noble/curves/secp256k1.js';
 import { randomBytes } from '@noble/hashes/utils.js';
 import { ByteWriter, concatBytes, SIGHASH_DEFAULT, secp256k1, tapTweakHash } from '@satchel/primitives';
 
-/** From this many inputs on, a wider table saves more additions than building it takes. */
-const MANY_INPUTS = 150;
-const WIDE_WINDOW = 8;
-let isTableWide = false;
-
-/** Has noble multiply by a wider table of the generator, in constant time as before. It is built on its first use. */
-export function prepareToSign(inputCount: number): void {
-  if (isTableWide || inputCount < MANY_INPUTS) return;
-  curve.Point.BASE.precompute(WIDE_WINDOW);
-  isTableWide = true;
-}
-
 /**
  * Tries nonces until R has its top bit clear, which saves a byte. The counter is mixed in as Bitcoin Core does it,
  * so both give the same signature.
