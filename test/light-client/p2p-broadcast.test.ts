@@ -5,7 +5,8 @@ import { encodeInventory } from '../../packages/light-client/src/wire/chain-data
 import { encodeFeeFilter } from '../../packages/light-client/src/wire/control.ts';
 import { FUNDS, OPEN, spend } from '../../packages/testkit/test/spends.ts';
 import { rejectionOf } from '../support/errors.ts';
-import { on, PATIENT, peerFor, poolOf, swallow } from './p2p-support.ts';
+import { peerOf } from './clients.ts';
+import { on, PATIENT, poolOf, swallow } from './p2p-support.ts';
 
 const chain = new TestChain();
 
@@ -16,7 +17,7 @@ function payment(options) {
 }
 
 test('an accepted transaction is reported as held, and a refused one only as sent', async () => {
-  const remote = await peerFor({ chain });
+  const remote = await peerOf({ chain });
   const pool = poolOf([remote]);
   const [good, free] = [payment(), payment({ fee: 0n })];
   const sentTo = [remote.address];
@@ -27,7 +28,7 @@ test('an accepted transaction is reported as held, and a refused one only as sen
 
 test('every peer is offered it, none gets it twice, and the lowest fee filter is reported', async () => {
   const twice = on('getdata', (payload, link) => link.send('getdata', payload));
-  const remotes = [await peerFor({ chain: new TestChain(), tamper: twice }), await peerFor({ chain })];
+  const remotes = [await peerOf({ chain: new TestChain(), tamper: twice }), await peerOf({ chain })];
   const pool = poolOf(remotes);
   await pool.connect();
   remotes[0].send('feefilter', encodeFeeFilter(3000n).payload);
@@ -38,13 +39,13 @@ test('every peer is offered it, none gets it twice, and the lowest fee filter is
 });
 
 test('a peer that has it already is not sent it', async () => {
-  const [remote, tx] = [await peerFor({ chain }), payment()];
+  const [remote, tx] = [await peerOf({ chain }), payment()];
   await chain.broadcast(tx);
   expect(await relayTransaction(poolOf([remote]), tx)).toMatchObject({ sentTo: [], heldBy: [remote.address] });
 });
 
 test('if nobody asks it fails, and then nobody can have it', async () => {
-  const [remote, tx] = [await peerFor({ chain, tamper: swallow('getdata') }), payment()];
+  const [remote, tx] = [await peerOf({ chain, tamper: swallow('getdata') }), payment()];
   const pool = poolOf([remote], { timeoutMs: 1000 });
   expect(await rejectionOf(relayTransaction(pool, tx))).toMatchObject({ code: 'BROADCAST_NOT_TAKEN', txid: tx.txid });
   remote.send('getdata', encodeInventory('getdata', [{ type: 1, hash: tx.txid }]).payload);
@@ -53,10 +54,7 @@ test('if nobody asks it fails, and then nobody can have it', async () => {
 });
 
 test('a peer that hangs up on the offer is replaced', async () => {
-  const remotes = [
-    await peerFor({ chain, tamper: on('getdata', (_, link) => link.hangUp()) }),
-    await peerFor({ chain }),
-  ];
+  const remotes = [await peerOf({ chain, tamper: on('getdata', (_, link) => link.hangUp()) }), await peerOf({ chain })];
   const report = await relayTransaction(poolOf(remotes, { maxPeers: 1 }), payment());
   expect(report.sentTo).toEqual([remotes[1].address]);
 });
@@ -64,7 +62,7 @@ test('a peer that hangs up on the offer is replaced', async () => {
 test.each(['an abort', 'a close', 'the loss of every peer'])(
   'once it is out, %s does not make it look failed',
   async (what) => {
-    const [remote, controller] = [await peerFor({ chain, tamper: swallow('pong') }), new AbortController()];
+    const [remote, controller] = [await peerOf({ chain, tamper: swallow('pong') }), new AbortController()];
     const pool = poolOf([remote]);
     const relaying = relayTransaction(pool, payment(), { signal: controller.signal });
     await vi.waitFor(() => expect(remote.count('tx')).toBe(1), PATIENT);
@@ -78,7 +76,7 @@ test.each(['an abort', 'a close', 'the loss of every peer'])(
 );
 
 test('before it is out, an abort or a lack of peers is an error, as are bad arguments', async () => {
-  const [remote, tx] = [await peerFor({ chain }), payment()];
+  const [remote, tx] = [await peerOf({ chain }), payment()];
   const codeOf = async (...given) => (await rejectionOf(relayTransaction(poolOf([remote]), ...given))).code;
   expect(await codeOf(tx, { signal: AbortSignal.abort() })).toBe('ABORTED');
   for (const given of [[tx.toHex()], [tx, { waitMs: -1 }], [tx, { wait: 1 }], [tx, { signal: 1 }]]) {

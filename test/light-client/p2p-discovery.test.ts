@@ -5,7 +5,8 @@ import { expect, test, vi } from 'vitest';
 import { AddressBook } from '../../packages/light-client/src/peers/address-book.ts';
 import { isPublicHost } from '../../packages/light-client/src/peers/hosts.ts';
 import { rejectionOf } from '../support/errors.ts';
-import { PATIENT, peerFor, poolOf } from './p2p-support.ts';
+import { peerOf } from './clients.ts';
+import { PATIENT, poolOf } from './p2p-support.ts';
 
 const chain = new TestChain();
 const hostsOf = (peers) => peers.map(({ address }) => address.replace(/:\d+$/, '')).sort();
@@ -40,7 +41,7 @@ function addrv2(entries) {
 
 /** Connects to one given peer, which tells of these addresses and then leaves. */
 async function afterGossip(entries, discovery, live = {}) {
-  const teller = await peerFor({ chain });
+  const teller = await peerOf({ chain });
   const { socket, dialled } = internet({ ...live, teller });
   const pool = poolOf([{ address: 'teller' }], { socket, discovery });
   const [peer] = await pool.connect();
@@ -68,7 +69,7 @@ test('gossip replaces a peer, but never with a private address, a low port or a 
   const { teller, outcome, dialled } = await afterGossip(
     entries,
     { seeds: [] },
-    { '203.0.113.1': await peerFor({ chain }) },
+    { '203.0.113.1': await peerOf({ chain }) },
   );
   expect([teller.count('getaddr'), dialled, hostsOf(outcome)]).toEqual([1, ['203.0.113.1'], ['203.0.113.1']]);
 });
@@ -88,7 +89,7 @@ test('one peer can add only 64 addresses, and the error stays short', async () =
 });
 
 test('seeds are asked for nodes with filters; dead and useless ones are passed over; no two peers share a /16', async () => {
-  const [good, useless] = [await peerFor({ chain }), await peerFor({ chain, services: 9n })];
+  const [good, useless] = [await peerOf({ chain }), await peerOf({ chain, services: 9n })];
   const live = { '203.0.113.1': good, '203.0.113.2': good, '198.51.100.1': useless, '198.51.100.2': good };
   const { socket, resolve } = internet(
     { ...live, '2001:db8::1': good },
@@ -109,7 +110,7 @@ test('seeds are asked for nodes with filters; dead and useless ones are passed o
 });
 
 test('seeds are not asked while the given peers are enough', async () => {
-  const remote = await peerFor({ chain });
+  const remote = await peerOf({ chain });
   const { socket, resolve } = internet({ a: remote, b: remote, c: remote });
   const given = ['a', 'b', 'c'].map((address) => ({ address }));
   const pool = poolOf(given, { socket, discovery: { seeds: ['a.invalid'], resolve } });
@@ -119,7 +120,7 @@ test('seeds are not asked while the given peers are enough', async () => {
 
 test('seeds that fail or hang are named in the error, and are asked again by the next call', async () => {
   const { socket, resolve } = internet(
-    { '203.0.113.1': await peerFor({ chain }) },
+    { '203.0.113.1': await peerOf({ chain }) },
     { 'x49.b.invalid': new Promise(() => {}) },
   );
   const pool = poolOf([], { socket, timeoutMs: 1000, discovery: { seeds: ['a.invalid', 'b.invalid'], resolve } });

@@ -4,7 +4,8 @@ import { relayTransaction } from '../../packages/light-client/src/peers/index.ts
 import { OPEN, spend } from '../../packages/testkit/test/spends.ts';
 import { rejectionOf } from '../support/errors.ts';
 import { describeNode, RegtestNode } from '../support/node.ts';
-import { PATIENT, peerFor, poolOf } from './p2p-support.ts';
+import { peerOf } from './clients.ts';
+import { PATIENT, poolOf } from './p2p-support.ts';
 import { encodeFilter } from './scripted-peer.ts';
 
 const { genesisHash } = NETWORKS.regtest;
@@ -120,7 +121,7 @@ describeNode('Peers: a real node', (node) => {
   });
 
   test('a filter request for a block that the node lacks costs the connection, but not the peer', async () => {
-    const proxy = await peerFor({ node });
+    const proxy = await peerOf({ node });
     const pool = poolOn({ p2pPort: proxy.port });
     const [peer] = await pool.connect();
     await expect(peer.getFilters(1, ['11'.repeat(32)])).rejects.toMatchObject({ failure: { kind: 'disconnected' } });

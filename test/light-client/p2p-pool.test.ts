@@ -1,4 +1,5 @@
 import { connect } from 'node:net';
+import { PassThrough } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { NETWORKS } from '@satchel/primitives';
 import { TestChain } from 'satchel-wallet/testkit';
@@ -7,7 +8,8 @@ import { PeerPool } from '../../packages/light-client/src/peers/index.ts';
 import { frameV1 } from '../../packages/light-client/src/transport/v1.ts';
 import { encodeInventory } from '../../packages/light-client/src/wire/chain-data.ts';
 import { rejectionOf, thrownBy } from '../support/errors.ts';
-import { on, PATIENT, peerFor, poolOf, swallow } from './p2p-support.ts';
+import { peerOf } from './clients.ts';
+import { on, PATIENT, poolOf, swallow } from './p2p-support.ts';
 import { FULL_SERVICES, headersPayload, MAGIC } from './scripted-peer.ts';
 
 const { genesisHash } = NETWORKS.regtest;
@@ -21,7 +23,7 @@ const failureOf = (request) =>
   );
 
 async function connectedTo(script = {}, options = {}) {
-  const remote = await peerFor({ chain, ...script });
+  const remote = await peerOf({ chain, ...script });
   const pool = poolOf([remote], options);
   const [peer] = await pool.connect();
   return { remote, pool, peer };
@@ -77,6 +79,17 @@ describe('options', () => {
     expect(message).toContain('[::1]:5 could not be reached (the proxy is down).');
   });
 
+  test('a socket that is handed over and then fails to connect counts as unreachable, with no second try', async () => {
+    const refusal = Object.assign(new Error(), { code: 'ECONNREFUSED', syscall: 'connect' });
+    const socket = vi.fn(() => {
+      const stream = new PassThrough({ transform() {} });
+      setImmediate(() => stream.destroy(refusal));
+      return stream;
+    });
+    expect((await rejectionOf(poolWith({ socket }).connect())).failures).toMatchObject([{ kind: 'unreachable' }]);
+    expect(socket).toHaveBeenCalledOnce();
+  });
+
   test("a socket option that gives no socket is the caller's fault, not a peer's", async () => {
     const error = await rejectionOf(poolWith({ socket: () => ({}) }).connect());
     expect(error).toMatchObject({ code: 'INVALID_ARGUMENT', message: expect.stringMatching(/socket option's result/) });
@@ -85,7 +98,7 @@ describe('options', () => {
 
 describe('the handshake', () => {
   test('auto encrypts where it can and falls back where it cannot; v2 never sends a word in the clear', async () => {
-    const [modern, old] = [await peerFor({ chain, v2: true }), await peerFor({ chain })];
+    const [modern, old] = [await peerOf({ chain, v2: true }), await peerOf({ chain })];
     const strict = poolOf([modern, old], { transport: 'v2' });
     expect(addressesOf(await strict.connect())).toEqual([modern.address]);
     expect([strict.failures[0].kind, old.received]).toEqual(['unsuitable', []]);
@@ -94,7 +107,7 @@ describe('the handshake', () => {
   });
 
   test('a peer that meets our key with silence is tried in the clear', async () => {
-    const remote = await peerFor({ chain });
+    const remote = await peerOf({ chain });
     const mute = { write() {}, on() {}, destroy: vi.fn() };
     const socket = vi.fn(() => connect(remote.port, '127.0.0.1')).mockReturnValueOnce(mute);
     const [peer] = await poolOf([remote], { transport: 'auto', socket, timeoutMs: 1500 }).connect();
@@ -112,7 +125,7 @@ describe('the handshake', () => {
         { tamper: on('version', (payload) => payload.subarray(0, 30)) },
         { tamper: swallow('verack') },
         { tamper: (_, link) => link.hangUp() },
-      ].map((script) => peerFor({ chain, ...script })),
+      ].map((script) => peerOf({ chain, ...script })),
     );
     const socket = ({ port }) =>
       port === remotes[0].port ? Promise.reject({ code: 'ECONNREFUSED' }) : connect(port, '127.0.0.1');
@@ -277,7 +290,7 @@ describe('time limits', () => {
 
 describe('replacing peers', () => {
   test('a liar stays out for a day, one that stalled rests while another will do, and one that hung up is back at once', async () => {
-    const remotes = await Promise.all([1, 2, 3, 4].map(() => peerFor({ chain })));
+    const remotes = await Promise.all([1, 2, 3, 4].map(() => peerOf({ chain })));
     const pool = poolOf(remotes);
     const [liar, slow, gone] = await pool.connect();
     liar.drop('lied');
@@ -305,7 +318,7 @@ describe('replacing peers', () => {
 
   test('spares take the place of a peer that is dropped or unfit', async () => {
     const remotes = await Promise.all(
-      [FULL_SERVICES, 1096n, FULL_SERVICES].map((services) => peerFor({ chain, services })),
+      [FULL_SERVICES, 1096n, FULL_SERVICES].map((services) => peerOf({ chain, services })),
     );
     const pool = poolOf(remotes, { maxPeers: 1 });
     (await pool.connect())[0].drop('lied');
@@ -318,7 +331,7 @@ describe('replacing peers', () => {
   });
 
   test('calls at the same time share one connection', async () => {
-    const remote = await peerFor({ chain });
+    const remote = await peerOf({ chain });
     const pool = poolOf([remote]);
     const [first, second] = await Promise.all([pool.connect(), pool.connect()]);
     expect([first[0] === second[0], remote.connections]).toEqual([true, 1]);
@@ -348,7 +361,7 @@ describe('replacing peers', () => {
   });
 
   test('closing ends requests, dials and watches, and leaves no socket', async () => {
-    const remotes = [await peerFor({ chain, tamper: swallow('block') }), await peerFor({ chain, tamper: () => null })];
+    const remotes = [await peerOf({ chain, tamper: swallow('block') }), await peerOf({ chain, tamper: () => null })];
     const pool = poolOf(remotes);
     const calls = [pool.connect(), pool.watch(() => {}, new AbortController().signal)].map(rejectionOf);
     await vi.waitFor(() => expect([pool.peers.length, remotes[1].connections]).toEqual([1, 1]), PATIENT);

@@ -1,16 +1,8 @@
 import { onTestFinished } from 'vitest';
 import { PeerPool } from '../../packages/light-client/src/peers/index.ts';
-import { scriptedPeer } from './scripted-peer.ts';
 
 /** For `vi.waitFor`, on a machine that may be busy. */
 export const PATIENT = { timeout: 60_000, interval: 10 };
-
-/** A scripted peer that lasts until the end of the test. */
-export async function peerFor(options) {
-  const peer = await scriptedPeer(options);
-  onTestFinished(() => peer.close());
-  return peer;
-}
 
 /** A pool on scripted peers that lasts until the end of the test. */
 export function poolOf(peers, options = {}) {

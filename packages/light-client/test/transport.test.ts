@@ -141,6 +141,12 @@ describe('v2', () => {
     expect(thrownBy(() => receive(bytesFor(sending))).message).toMatch(reason);
   });
 
+  test('the largest block passes', () => {
+    const { sending, transport } = established();
+    const [block] = receiveInPieces(transport, sending.seal(bytesOf(4_000_001, 2)), [1460]);
+    expect([block.command, block.payload.length]).toEqual(['block', 4_000_000]);
+  });
+
   test('an answer in the clear is noticed at once', () => {
     expect(thrownBy(() => meet().receive(MAINNET)).message).toMatch(/in the clear/);
   });

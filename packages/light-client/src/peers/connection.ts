@@ -56,7 +56,7 @@ export class Connection {
       this.onEnd(reject);
       this.#attach(version).then(resolve, (error: unknown) => {
         if (isSatchelError(error, 'INVALID_ARGUMENT')) this.end(error);
-        else this.fail('unreachable', `could not be reached (${describeCause(error)})`);
+        else this.#failToReach(error);
       });
     }).finally(cancel);
   }
@@ -144,7 +144,14 @@ export class Connection {
   }
 
   #lose(error: unknown): void {
-    this.fail('disconnected', `lost the connection (${describeCause(error)})`);
+    // The caller's socket may be handed over before it has connected.
+    const neverConnected = ['connect', 'getaddrinfo'].includes((error as { syscall?: string })?.syscall ?? '');
+    if (neverConnected) this.#failToReach(error);
+    else this.fail('disconnected', `lost the connection (${describeCause(error)})`);
+  }
+
+  #failToReach(error: unknown): void {
+    this.fail('unreachable', `could not be reached (${describeCause(error)})`);
   }
 
   #receive(data: Uint8Array | string): void {

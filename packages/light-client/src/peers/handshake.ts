@@ -74,8 +74,7 @@ async function greet(connection: Connection, network: Network): Promise<Greeting
 }
 
 /** A node hangs up without a word on a magic that is not its own, so the likely cause is named. */
-function explained(error: unknown, { network, transport }: PeerSettings, lacksKeys: boolean): unknown {
-  if (!(error instanceof PeerError) || error.failure.kind === 'unsuitable') return error;
+function explained(error: PeerError, { network, transport }: PeerSettings, lacksKeys: boolean): PeerError {
   const { peer, kind, reason } = error.failure;
   if (lacksKeys && transport === 'v2') {
     const text = `${reason} instead of encrypting by BIP324 on ${network}, and the transport option forbids v1`;
@@ -103,7 +102,8 @@ export async function dial(
       cancel = startWatchdog(() => settings.timeoutMs * SHARE_FOR_KEYS, giveUpOnKeys);
       return { connection, greeting: await greet(connection, settings.network) };
     } catch (error) {
-      if (!(error instanceof PeerError && mayFallBack())) throw explained(error, settings, lacksKeys());
+      if (!(error instanceof PeerError) || error.failure.kind === 'unreachable') throw error;
+      if (!mayFallBack()) throw explained(error, settings, lacksKeys());
     } finally {
       cancel();
     }
