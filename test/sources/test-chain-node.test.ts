@@ -4,7 +4,7 @@ import { beforeAll, expect, test } from 'vitest';
 import { BROADCASTS, prepare, verdictOf } from '../../packages/testkit/test/spends.ts';
 import { describeNode } from '../support/node.ts';
 
-const flags = ['-minrelaytxfee=0.00001', '-incrementalrelayfee=0.00001', '-disablewallet'];
+const flags = ['-minrelaytxfee=0.00001', '-incrementalrelayfee=0.000001', '-disablewallet'];
 
 describeNode(
   'TestChain beside a real node',

@@ -109,7 +109,7 @@ export class Session {
   }
 
   draftBump(txid: string, feeRate: FeeRate, takeFeeFrom: string | undefined): Promise<Draft> {
-    // Older nodes, and the demo chain, want a replacement to add a whole sat/vB.
+    // Nodes before Bitcoin Core 29.1 want a replacement to add a whole sat/vB.
     return this.wallet.bumpFee(txid, { feeRate, takeFeeFrom, incrementalFeeRate: FeeRate.satPerVbyte(1) });
   }
 

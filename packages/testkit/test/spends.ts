@@ -86,12 +86,12 @@ export const BROADCASTS = [
   [
     'the least replacement',
     OK,
-    ({ coin }) => [spend([coin]), spend([coin], { fee: 1000n + BigInt(spend([coin]).vsize) })],
+    ({ coin }) => [spend([coin]), spend([coin], { fee: 1000n + BigInt(Math.ceil(spend([coin]).vsize / 10)) })],
   ],
   [
     'a replacement one sat short',
     'BROADCAST_CONFLICT',
-    ({ coin }) => [spend([coin]), spend([coin], { fee: 999n + BigInt(spend([coin]).vsize) })],
+    ({ coin }) => [spend([coin]), spend([coin], { fee: 999n + BigInt(Math.ceil(spend([coin]).vsize / 10)) })],
   ],
   [
     'a replacement unsignalled',

@@ -6,6 +6,8 @@ import type { Mempool } from './mempool.ts';
 
 const MAX_WEIGHT = 400_000;
 const MIN_STRIPPED_SIZE = 65;
+/** What a replacement must add, as in Bitcoin Core 29.1 and as `bumpFee` assumes. */
+const INCREMENT_SAT_PER_VBYTE = 0.1;
 const MAX_SAT_PER_VBYTE = 10_000;
 const MAX_BARE_MULTISIG_KEYS = 3;
 const MAX_FAMILY_COUNT = 25;
@@ -64,7 +66,6 @@ function replacementProblem(
   { tx, fee }: TestChainTx,
   rivals: readonly TestChainTx[],
   mempool: Mempool,
-  increment: FeeRate,
 ): string | undefined {
   const replaced = mempool.withDescendants(rivals);
   if ([...mempool.ancestorsOf(tx)].some((ancestor) => replaced.has(ancestor))) return 'bad-txns-spends-conflicting-tx';
@@ -74,7 +75,7 @@ function replacementProblem(
   if (replaced.size > MAX_REPLACED) return `too many potential replacements, ${replaced.size}`;
   const formerParents = new Set(rivals.flatMap((rival) => [...mempool.parentsOf(rival.tx)]));
   if ([...mempool.parentsOf(tx)].some((parent) => !formerParents.has(parent))) return 'replacement-adds-unconfirmed';
-  const least = feesOf(replaced) + increment.feeForVsize(tx.vsize);
+  const least = feesOf(replaced) + FeeRate.satPerVbyte(INCREMENT_SAT_PER_VBYTE).feeForVsize(tx.vsize);
   return fee < least ? `insufficient fee, a replacement must pay ${least} sat, not ${fee}` : undefined;
 }
 
@@ -95,7 +96,7 @@ export function admit(tx: Transaction, mempool: Mempool, ledger: Ledger, minFeeR
   const parents = tx.version === TRUC.version ? [...mempool.parentsOf(tx)] : [];
   const siblings = parents.flatMap((parent) => [...mempool.childrenOf(parent.tx)]);
   const rivals = [...new Set([...mempool.rivalsOf(tx), ...siblings])];
-  const outbid = rivals.length > 0 ? replacementProblem({ tx, fee }, rivals, mempool, minFeeRate) : undefined;
+  const outbid = rivals.length > 0 ? replacementProblem({ tx, fee }, rivals, mempool) : undefined;
   if (outbid) throw refusal('BROADCAST_CONFLICT', tx, outbid, { conflicts: rivals.map((rival) => rival.tx.txid) });
   const replaced = mempool.withDescendants(rivals);
   if (overfillsFamily(tx, replaced, mempool)) throw refusal('BROADCAST_REJECTED', tx, 'too-long-mempool-chain');

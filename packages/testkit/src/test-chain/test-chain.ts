@@ -29,7 +29,7 @@ import { updatesFor } from './updates.ts';
 export interface TestChainOptions {
   /** Where the clock starts: now, by default. With a fixed time, the same calls give the same block hashes. */
   readonly time?: number;
-  /** The least rate that is relayed, and the least that a replacement adds: 1 sat/vB by default. */
+  /** The least rate that is relayed: 1 sat/vB by default. */
   readonly minFeeRate?: FeeRate;
 }
 
