@@ -14,6 +14,8 @@ const AREAS = {
   script: 'Scripts and messages',
   chain: 'Chain and index',
   sources: 'Chain sources',
+  headers: 'Headers and filters',
+  p2p: 'Light client peers',
   stores: 'Stores',
   formats: "Other wallets' data",
 };

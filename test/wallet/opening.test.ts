@@ -8,6 +8,16 @@ const [external, internal] = secret.split();
 const withoutChecksum = (text) => text.split('#')[0];
 
 describe('creating', () => {
+  test('a script that is not sane is refused as text, and kept for good once the caller has allowed it', async () => {
+    const key = /^wpkh\((.+)\)#/.exec(external.toString())[1];
+    const text = `wsh(or_d(pk(${key}),older(144)))`;
+    expect((await rejectionOf(newWallet({ descriptor: text }))).code).toBe('INVALID_DESCRIPTOR');
+    const [descriptor, store] = [Descriptor.parse(text, { allowInsane: true }), new MemoryStore()];
+    await (await newWallet({ descriptor, store })).revealNextAddress();
+    const loaded = await Wallet.load({ store });
+    expect((await loaded.revealNextAddress()).address).toBe(descriptor.addressAt(1, network));
+  });
+
   test('a two-path descriptor, two descriptors and named keychains give the same addresses', async () => {
     const wallets = [
       await newWallet(),

@@ -1,4 +1,5 @@
 import { type ChainChangeSet, type CheckPoint, LocalChain } from '@satchel/chain';
+import { Descriptor } from '@satchel/descriptor';
 import type { Network, Transaction } from '@satchel/primitives';
 import { CanonicalView, CoinSet, type GraphChangeSet, TxGraph, type TxNode } from '@satchel/tx-graph';
 import { IndexChangeSet, KeychainTxOutIndex, type OwnedOutput } from '@satchel/txout-index';
@@ -45,7 +46,13 @@ export class WalletState {
     this.scan = new ScanProgress(this.birthday, stored.scan);
     this.records.apply(stored);
     this.index = new KeychainTxOutIndex({
-      keychains: Object.fromEntries(stored.descriptors.map(({ keychain, descriptor }) => [keychain, descriptor])),
+      keychains: Object.fromEntries(
+        // Whether an insane script is allowed was the caller's choice when the wallet was made.
+        stored.descriptors.map(({ keychain, descriptor }) => [
+          keychain,
+          Descriptor.parse(descriptor, { allowInsane: true }),
+        ]),
+      ),
       lookahead: stored.lookahead,
       changeSet: stored.index,
       onOutput: (output) => this.#onOutput(output),
