@@ -164,7 +164,7 @@ describeNode(
           const undone = await node.send(await nextAddress(wallet), 1000n);
           const txs = [(await node.rivalOf(undone)).toHex(), await node.send(await nextAddress(wallet), 2000n)];
           await node.mine(2);
-          count = 0;
+          let count = 0;
           proxy.intercept = async () => {
             if (++count === target) await node.reorg(2, { length: 1 + (target % 3), txs });
           };
