@@ -2,6 +2,7 @@ import { groupDigits, isSatchelError, quote, SatchelError } from '@satchel/primi
 import { checkLabelRecord, LABEL_TYPES, type LabelRecord, type Wallet } from '@satchel/wallet';
 import * as z from 'zod/mini';
 import { checkWallet } from './export/keychains.ts';
+import { parseEditedJson } from './import/fields.ts';
 import { LINE_BREAK } from './import/lines.ts';
 import { checkFile, encodingOf } from './text.ts';
 
@@ -15,9 +16,12 @@ export interface LabelImport {
   readonly problems: { readonly line: number; readonly message: string }[];
 }
 
+function invalidLabels(reason: string): SatchelError {
+  return new SatchelError('INVALID_WALLET_FILE', `Cannot import these labels: ${reason}.`);
+}
+
 function overLimit(limit: number, unit: string): SatchelError {
-  const message = `Cannot import these labels: the file is over the limit of ${groupDigits(limit)} ${unit}. Split it.`;
-  return new SatchelError('INVALID_WALLET_FILE', message);
+  return invalidLabels(`the file is over the limit of ${groupDigits(limit)} ${unit}. Split it`);
 }
 
 /** Bytes that are no text become U+FFFD, which `isDamaged` tells from one that the file really has. */
@@ -56,9 +60,9 @@ function createLineSchema(): z.ZodMiniType<{
 
 /** A line's fields, by their names in lower case. */
 function fieldsOf(line: string): object | undefined {
-  if (!line.startsWith('{') || !/\},?$/.test(line.slice(-2))) return undefined;
+  if (!line.startsWith('{') || !line.includes('}')) return undefined;
   try {
-    const entries = Object.entries(JSON.parse(line.replace(/,$/, '')));
+    const entries = Object.entries(parseEditedJson(line.replace(/,$/, '')) as object);
     return Object.fromEntries(entries.map(([name, value]) => [name.trim().toLowerCase(), value]));
   } catch {
     return undefined;
@@ -116,8 +120,11 @@ export async function importBip329(wallet: Wallet, file: string | Uint8Array | A
   const problems: LabelImport['problems'] = [];
   for (const [at, written] of lines.entries()) {
     const line = written.trim();
-    const message = /^($|#|\/\/)/.test(line) ? undefined : take(line);
+    const message = /^($|#|\/\/|```)/.test(line) ? undefined : take(line);
     if (message) problems.push({ line: at + 1, message });
+  }
+  if (own.length + foreign.length === 0 && lines[0]!.trimStart().startsWith('[')) {
+    throw invalidLabels('the file is one JSON list, but BIP329 has one object on each line');
   }
   // A payment between two accounts has a label in each, and this wallet's own must win.
   await wallet.setLabels([...foreign, ...own]);

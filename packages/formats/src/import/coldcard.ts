@@ -1,9 +1,12 @@
+import type { Descriptor } from '@satchel/descriptor';
+import { isSatchelError } from '@satchel/primitives';
 import { invalidFile } from '../errors.ts';
-import { tidyDescriptor } from './descriptor-text.ts';
+import { canonicalBody, parseWritten, tidyDescriptor } from './descriptor-text.ts';
 import type { Fields } from './fields.ts';
 import { checkCosignerCount, contradiction, type Findings } from './findings.ts';
 import { type FileKey, readKey, scriptNamed, scriptOfPath, splitKeyExpression } from './keys.ts';
 import { type Line, splitSetting } from './lines.ts';
+import { hasDescriptor } from './plain.ts';
 
 const ACCOUNT_SECTIONS = [
   ['bip84', 'wpkh'],
@@ -30,6 +33,21 @@ function checkSameKey(key: FileKey, fields: Fields, name: string): void {
   if (other.xpub !== key.xpub) throw contradiction(fields.placeOf(name));
 }
 
+/** A copy that cannot be read does no harm, if the first address has vouched for the key. */
+function checkSameDescriptor(receive: Descriptor, section: Fields, findings: Findings): void {
+  const [text, place] = [section.text('desc'), section.placeOf('desc')];
+  if (text === undefined) return;
+  let stated: string;
+  try {
+    stated = canonicalBody(parseWritten(tidyDescriptor(text, place), place).split()[0]!);
+  } catch (error) {
+    if (!isSatchelError(error) || !section.has('first')) throw error;
+    findings.warn(`The descriptor in ${place} is damaged, and was rebuilt from the key beside it.`);
+    return;
+  }
+  if (stated !== canonicalBody(receive)) throw contradiction(place);
+}
+
 /** "Generic JSON". The fingerprint inside a section is that of the account key, not of the master. */
 export function readColdcardGeneric(file: Fields, findings: Findings): void {
   findings.nameNetwork(file.text('chain'));
@@ -45,10 +63,10 @@ export function readColdcardGeneric(file: Fields, findings: Findings): void {
   };
   for (const [name, type] of ACCOUNT_SECTIONS.filter(([name]) => file.has(name))) {
     const section = file.object(name);
-    const branches = findings.addSingleKey(type, keyOf(section));
-    const [first, descriptor, place] = [section.text('first'), section.text('desc'), section.placeOf('desc')];
-    if (first) findings.checkAddress(branches[0], 0, first, `the first address of ${name}`);
-    if (descriptor) findings.checkDescriptor(branches, tidyDescriptor(descriptor, place), place);
+    const [receive] = findings.addSingleKey(type, keyOf(section));
+    const first = section.text('first');
+    if (first) findings.checkAddress(receive, 0, first, `the first address of ${name}`);
+    checkSameDescriptor(receive, section, findings);
   }
   for (const [name, type] of COSIGNER_SECTIONS) if (file.has(name)) findings.addKey(keyOf(file.object(name)), type);
   if (file.has('bip352')) findings.warn('The silent payments account was left out.');
@@ -69,7 +87,9 @@ export function readColdcardCosigner(file: Fields, findings: Findings): void {
 
 export function isColdcardMultisig(lines: readonly Line[]): boolean {
   const names = lines.map(({ text }) => splitSetting(text)[0]);
-  return names.includes('policy') || names.filter((name) => /^[0-9a-f]{8}$/.test(name)).length > 1;
+  if (names.filter((name) => /^[0-9a-f]{8}$/.test(name)).length < 2)
+    return names.includes('policy') && !hasDescriptor(lines);
+  return ['policy', 'format', 'name', 'derivation'].some((name) => names.includes(name));
 }
 
 function keysOf(lines: readonly Line[]): FileKey[] {

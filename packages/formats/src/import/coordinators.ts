@@ -78,7 +78,11 @@ export function readLiana(file: Fields, findings: Findings): void {
   for (const account of accounts) {
     const lastIndex = indexAt(account, 'receive_index');
     const listed = { text: account.needText('descriptor'), place: account.placeOf('descriptor') };
-    const [branches] = addDescriptors(findings, [{ ...listed, nextIndex: lastIndex && lastIndex + 1 }], 'exact');
+    const [branches] = addDescriptors(
+      findings,
+      [{ ...listed, nextIndex: lastIndex && lastIndex + 1 }],
+      'likely account',
+    );
     for (const [, value] of account.object('coins').entries.slice(0, MAX_CHECKED_COINS)) {
       const coin = new Fields(value, 'a coin');
       const [address, index] = [coin.text('address'), indexAt(coin, 'derivation_index')];

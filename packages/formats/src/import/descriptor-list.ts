@@ -1,11 +1,16 @@
 import type { Descriptor } from '@satchel/descriptor';
-import { groupDigits, isSatchelError } from '@satchel/primitives';
+import { isSatchelError } from '@satchel/primitives';
 import { invalidFile } from '../errors.ts';
-import { canonicalBody, parseWritten, sharedKeyPath, tidyDescriptor, withKeyPath } from './descriptor-text.ts';
+import {
+  canonicalBody,
+  checkDescriptorLength,
+  parseWritten,
+  sharedKeyPath,
+  tidyDescriptor,
+  withKeyPath,
+} from './descriptor-text.ts';
 import { type Branches, checkAccountCount, type Findings } from './findings.ts';
 import { SINGLE_KEY_TYPES } from './keys.ts';
-
-const MAX_TOTAL_LENGTH = 1_000_000;
 
 export interface ListedDescriptor {
   readonly text: string;
@@ -112,9 +117,7 @@ export function addDescriptors(
   lone: LoneDescriptor,
 ): Branches[] {
   checkAccountCount(list.length);
-  if (list.reduce((length, { text }) => length + text.length, 0) > MAX_TOTAL_LENGTH) {
-    throw invalidFile(`its descriptors are over the limit of ${groupDigits(MAX_TOTAL_LENGTH)} characters`);
-  }
+  checkDescriptorLength(list.reduce((length, { text }) => length + text.length, 0));
   const accounts: Account[] = [];
   const singles: Entry[] = [];
   const seen = new Set<string>();

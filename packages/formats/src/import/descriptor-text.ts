@@ -1,11 +1,17 @@
 import { convertSlip132, Descriptor, descriptorChecksum } from '@satchel/descriptor';
-import { isSatchelError } from '@satchel/primitives';
+import { groupDigits, isSatchelError } from '@satchel/primitives';
 import { invalidFile } from '../errors.ts';
 
 export const EXTENDED_KEY: RegExp = /\b[xyztuvYZUV]p(?:ub|rv)\w+/g;
+const MAX_LENGTH = 1_000_000;
 const KEY_AND_PATH = /(\b[xyztuvYZUV]p(?:ub|rv)\w+)([^,)]*)/g;
 const FINGERPRINT = /\[[0-9a-f]{8}/gi;
 const HARDENED_MARK = /(?<=[/<;]\d{1,10}|\*)[hH']/g;
+
+export function checkDescriptorLength(length: number): void {
+  if (length > MAX_LENGTH)
+    throw invalidFile(`its descriptors are over the limit of ${groupDigits(MAX_LENGTH)} characters`);
+}
 
 /** Reports a bad descriptor or key as a bad file. `place` says where in the file it stands. */
 export function inFile<Result>(place: string, read: () => Result): Result {
@@ -29,6 +35,7 @@ function spellingsOf(body: string): string[] {
 
 /** Takes off the checksum, after checking it, and undoes what editors and typing do to a descriptor. */
 export function tidyDescriptor(text: string, place: string): string {
+  checkDescriptorLength(text.length);
   const [written = '', checksum, ...rest] = text.replace(/[\s\u200b]+/g, '').split('#');
   const body = written
     .replace(/[‘’′]/g, "'")

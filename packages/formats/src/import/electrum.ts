@@ -16,7 +16,7 @@ export const OLD_ELECTRUM_SEED: string =
 
 function keystoreKey(keystore: Fields): FileKey {
   if (keystore.has('mpk')) throw invalidFile(OLD_ELECTRUM_SEED);
-  const fingerprint = keystore.fingerprint('root_fingerprint') ?? keystore.fingerprint('ckcc_xfp');
+  const fingerprint = keystore.text('root_fingerprint') ?? keystore.integer('ckcc_xfp');
   const written = { key: keystore.needText('xpub'), fingerprint, path: keystore.text('derivation') };
   return readKey(written, keystore.placeOf('xpub'));
 }
@@ -57,7 +57,7 @@ function checkAddresses(file: Fields, branches: Branches, findings: Findings): v
 /** Before 2.7 a file has numbered accounts, which list public keys in place of addresses. */
 function checkFirstKeys(account: Fields, branches: Branches, findings: Findings): void {
   for (const [branch, name] of BRANCH_NAMES.entries()) {
-    for (const key of account.list(name).slice(0, 1).flat()) {
+    for (const key of account.list(name).slice(0, 1).flat().slice(0, MAX_CHECKED_ADDRESSES)) {
       findings.checkPublicKey(branches[branch]!, 0, key, `its first ${name} key`);
     }
   }

@@ -16,6 +16,7 @@ export function parseEditedJson(text: string): unknown {
       // The parser's own message quotes the text.
     }
   }
+  if (text.includes('\ufffd')) throw invalidFile('it is neither UTF-8 nor UTF-16 text; save it as UTF-8');
   throw invalidFile('it starts like JSON, but is damaged or cut short; export it again');
 }
 

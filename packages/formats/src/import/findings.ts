@@ -11,7 +11,7 @@ import {
   scriptToAddress,
 } from '@satchel/primitives';
 import { invalidFile } from '../errors.ts';
-import { canonicalBody, parseWritten } from './descriptor-text.ts';
+import { parseWritten } from './descriptor-text.ts';
 import { type FileKey, wrapIn } from './keys.ts';
 import type { ImportedAccount, ImportedKey, WalletFile, WalletFileFormat } from './wallet-file.ts';
 
@@ -162,12 +162,6 @@ export class Findings {
     throw contradiction(place);
   }
 
-  /** Checks a descriptor that the file states beside the keys that it is made of. */
-  checkDescriptor([receive]: Branches, body: string, place: string): void {
-    if (canonicalBody(parseWritten(body, place).split()[0]!) === canonicalBody(receive)) return;
-    throw contradiction(place);
-  }
-
   finish(format: WalletFileFormat, hadSecrets: boolean): WalletFile {
     if (this.isEmpty) throw invalidFile('it lists no descriptor or key');
     if (this.#accounts.length > 1) {
@@ -175,7 +169,7 @@ export class Findings {
         `The file holds ${this.#accounts.length} accounts. Each is a wallet of its own, and any may have coins.`,
       );
     }
-    if (hadSecrets) this.warn('The file holds a seed or private key, which was left out. Keep the file: it can spend.');
+    if (hadSecrets) this.warn('The file holds a seed or private key, which was left out. Keep the file safe.');
     const network = this.#network();
     return {
       format,

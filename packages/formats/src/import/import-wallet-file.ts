@@ -24,6 +24,7 @@ import { readWasabi } from './wasabi.ts';
 /** An Electrum wallet holds its whole history. */
 const MAX_FILE_SIZE = 32_000_000;
 const MAX_NON_JSON_SIZE = 1_000_000;
+const MAX_HEAD_LENGTH = 10_000;
 
 function readKeyJson(file: Fields, findings: Findings): void {
   const path = file.text('path') ?? file.text('deriv');
@@ -68,27 +69,28 @@ function readLines(all: readonly Line[], findings: Findings): WalletFileFormat |
     readCoreCommand(lines, findings);
     return 'core';
   }
-  if (hasDescriptor(lines) && !isColdcardMultisig(lines)) {
-    readDescriptorLines(all, findings);
-    return /^addwallet\s/i.test(lines[0]!.text) ? 'specter' : 'descriptors';
-  }
   if (isColdcardMultisig(lines)) {
     readColdcardMultisig(all, findings);
     return 'coldcard-multisig';
+  }
+  if (hasDescriptor(lines)) {
+    readDescriptorLines(all, findings);
+    return /^addwallet\s/i.test(lines[0]!.text) ? 'specter' : 'descriptors';
   }
   const keys = loneKeysOf(lines);
   if (keys) readLoneKeys(keys, findings);
   return keys && 'key';
 }
 
-/** A key's origin starts with a bracket too. */
-function isJson(text: string): boolean {
-  return /^(\{|\[\s*[{\]])/.test(
-    text
-      .slice(0, 10_000)
-      .replace(/^\s*(#|\/\/).*|\/\*[^*]*\*\//gm, '')
-      .trimStart(),
-  );
+/** The JSON in a text, which may follow comments, a title or the command that printed it. */
+function jsonIn(text: string): string | undefined {
+  const head = text.slice(0, MAX_HEAD_LENGTH);
+  // A key's origin starts with a bracket too.
+  const start = head.search(/^[ \t]*(\{|\[\s*[{\]/#])/m);
+  if (start < 0) return undefined;
+  const before = linesOf(head.slice(0, start));
+  const isInsideText = hasDescriptor(before) || before.some(({ text }) => /^bsms\s*\d|pub\w{50}/i.test(text));
+  return isInsideText ? undefined : text.slice(start);
 }
 
 /**
@@ -106,13 +108,17 @@ export function importWalletFile(
   const findings = new Findings(network === undefined ? undefined : checkNetwork(network));
   const source = checkFile(file);
   checkSize(source.length, MAX_FILE_SIZE);
+  // A binary file's first bytes can pass for UTF-16.
+  if (typeof source !== 'string') refuseKnownKinds(String.fromCharCode(...source.subarray(0, 16)));
   // All that is read is ASCII and guarded by checksums, so a name in a legacy code page does no harm.
-  const text = (typeof source === 'string' ? source : new TextDecoder(encodingOf(source)).decode(source)).trim();
-  refuseKnownKinds(text);
-  if (isJson(text)) return findings.finish(readJson(text, findings), holdsSecrets(text));
+  const decoded = typeof source === 'string' ? source : new TextDecoder(encodingOf(source)).decode(source);
+  const text = decoded.replace(/^```\w*$/gm, '').trimEnd();
+  refuseKnownKinds(text.trimStart());
+  const json = jsonIn(text.trimStart());
+  if (json) return findings.finish(readJson(json, findings), holdsSecrets(text));
   checkSize(text.length, MAX_NON_JSON_SIZE);
   const format = readLines(linesOf(text), findings);
-  if (!format) throw unknownText(text);
+  if (!format) throw unknownText(text.trimStart());
   // A wrapped line can cut a private key anywhere.
   return findings.finish(format, holdsSecrets(text) || holdsSecrets(text.replace(/\s+/g, '')));
 }

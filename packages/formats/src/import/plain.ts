@@ -7,7 +7,9 @@ import { type Line, splitSetting } from './lines.ts';
 
 /** A descriptor starts its line, or follows a label or a quote. Specter DIY writes `addwallet name&` before it. */
 const DESCRIPTOR_START =
-  /(?<=^|[:=&"'“][ \t]{0,20})(?:sh|wsh|wpkh|pkh|pk|tr|rawtr|combo|addr|raw|multi|sortedmulti|sp)\s*\(/i;
+  /(?<=^|[:=&"'“]\s{0,20})(?:sh|wsh|wpkh|pkh|pk|tr|rawtr|combo|addr|raw|multi|sortedmulti|sp)\s*\(/i;
+/** A key or address in brackets, or the first or last line of a descriptor that is spread out. */
+const DESCRIPTOR_PIECE = /\(.*[0-9a-z]{26}|^\w+\($|^\)/i;
 const ROLE_LABEL =
   /^(?:(receive and change)|(receive|receiving|external)|change|internal)(?:[ _]descriptor)?(?: \([\w ]+\))?$/;
 
@@ -54,9 +56,9 @@ export function readDescriptorLines(lines: readonly Line[], findings: Findings):
       const role = roleOf(line.text.slice(0, start)) ?? heading;
       list.push({ text: text.replace(/["'”][,;]?$/, ''), ...role, place: `the descriptor on line ${line.number}` });
       [at, heading] = [last, undefined];
-    } else if (line.text.search(EXTENDED_KEY) >= 0 || /\(.*[0-9a-z]{26}/i.test(line.text.slice(0, 200))) {
+    } else if (line.text.search(EXTENDED_KEY) >= 0 || DESCRIPTOR_PIECE.test(line.text.slice(0, 200))) {
       // Skipping it could drop a branch that has coins.
-      throw invalidFile(`line ${line.number} has a key, but is no descriptor. Mend or remove it`);
+      throw invalidFile(`line ${line.number} looks like part of a descriptor, but is none. Mend or remove it`);
     } else if (/^first (receive |receiving )?address$/.test(splitSetting(line.text)[0])) firstAddresses.push(line);
     else heading = roleOf(line.text || (line.comment ?? '')) ?? heading;
   }

@@ -33,7 +33,7 @@ const OTHER: readonly (readonly [RegExp, string])[] = [
   [/^%PDF-/, 'it is a PDF. Copy the descriptor from it into a text file'],
   [/^\{\\rtf/, 'it is rich text. Save it as plain text'],
   [/^PK[\0-\b]{2}/, 'it is a ZIP archive or an office document. Unpack it, or save it as plain text'],
-  [/^(cHNidP8|70736274ff|psbt\ufffd)/, 'it is a PSBT, not a wallet'],
+  [/^(cHNidP8|70736274ff|psbt\xff)/, 'it is a PSBT, not a wallet'],
   [/^(ur:[a-z-]+\/|B\$[2HZ][A-Z])/i, 'it is the text of an animated QR code. Export the wallet as a file'],
   [
     /^# Coldcard (Wallet Summary|backup) File/i,
@@ -70,7 +70,7 @@ export function unknownText(text: string): SatchelError {
   if (/^[\w+/]{200}[\w+/=\s]*$/.test(text) || /[\0-\b]/.test(text)) {
     return invalidFile("it is binary, and perhaps encrypted. Export the wallet's descriptor as text");
   }
-  if (/^([\d.)]* ?\p{L}{3,8}[\s,]+){11,23}[\d.)]* ?\p{L}{3,8}$/u.test(text.slice(0, 500))) {
+  if (/^(([\d.)]+ ?)?\p{L}{3,8}([\s,]+|$)){12,24}$/u.test(text.slice(0, 500))) {
     return invalidFile('it looks like a mnemonic, which tells no script or path. Restore it with accountDescriptor');
   }
   return invalidFile(

@@ -1,0 +1,2 @@
+export { Wallet } from 'satchel-wallet';
+export * from 'satchel-wallet/formats';
