@@ -428,6 +428,7 @@ test.each([
   ['a legacy wallet.dat', Uint8Array.of(0, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 0, 0x62, 0x31, 5, 0), /listdescriptors/],
   ['a file over the limit', new Uint8Array(32_000_001), /limit of 32,000,000/],
   ['text over the limit', 'a '.repeat(500_001), /limit of 1,000,000/],
+  ['deep nesting', '{"a":'.repeat(101), /deeper than the limit of 100/],
   ['too many descriptors', { descriptors: Array(5001).fill(0) }, /limit of 5,000/],
   ['too long a descriptor', { desc: 'a'.repeat(1_000_001) }, /limit of 1,000,000/],
   ['too many cosigners', setup + keyLines.repeat(6), /limit of 20/],
