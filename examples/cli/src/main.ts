@@ -1,0 +1,28 @@
+import { homedir } from 'node:os';
+import { join } from 'node:path';
+import { run } from './run.ts';
+
+const { env, stdin, stdout, stderr } = process;
+
+// A signal ends the command at its next safe point, so that a draft is freed and a broadcast is recorded.
+const interruption = new AbortController();
+for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => interruption.abort());
+
+// A reader that has left, as `head` does, is no failure. A full disk is one.
+stdout.on('error', (error: NodeJS.ErrnoException) => {
+  if (error.code === 'EPIPE') return;
+  stderr.write(`Error: the result could not be written (${error.code}).\n`);
+  process.exitCode = 1;
+});
+stderr.on('error', () => {});
+
+const exitCode = await run(process.argv.slice(2), {
+  stdin,
+  stdout,
+  stderr,
+  signal: interruption.signal,
+  // npm runs a script in the package's root, and keeps the user's own folder in INIT_CWD.
+  cwd: (env.npm_lifecycle_event === 'cli' && env.INIT_CWD) || process.cwd(),
+  defaultDir: env.SATCHEL_DIR || join(homedir(), '.satchel-cli'),
+});
+process.exitCode ||= exitCode;
