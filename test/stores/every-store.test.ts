@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import fc from 'fast-check';
 import { backupWallet, ChangeSet, copyWallet, Descriptor, MemoryStore, SatchelError, Wallet } from 'satchel-wallet';
 import { storeChecks, TestChain } from 'satchel-wallet/testkit';
@@ -133,6 +134,35 @@ describeEachStore((newStorage, kind) => {
       await store.close();
       expect((await rejectionOf(store.read(0))).code).toBe('STORE_CLOSED');
       expect((await rejectionOf(store.append(revealed(9), 3))).code).toBe('STORE_CLOSED');
+    });
+  }
+
+  if (kind !== 'memory' && kind !== 'indexeddb') {
+    test('gives a turn to a writer whose rival is always first', async () => {
+      const storage = await newStorage();
+      const rival = await create(storage.open());
+      const given = [];
+      // Before each append the rival starts a write, and gets time to finish it.
+      const afterRival = async (append) => {
+        given.push(rival.revealNextAddress());
+        await Promise.race([given.at(-1), sleep(300)]);
+        return append();
+      };
+      const wallet = await Wallet.load({ store: intercepted(storage.open(), afterRival) });
+      const own = await wallet.revealNextAddress();
+      const indexes = [own, ...(await Promise.all(given))].map(({ index }) => index);
+      expect(indexes.sort((a, b) => a - b)).toEqual([...indexes.keys()]);
+    });
+
+    test.each(['is closed', 'stays open'])('does not keep a turn that it leaves unused, if it %s', async (how) => {
+      const storage = await newStorage();
+      const [loser, rival] = [await fill(storage.open()), storage.open()];
+      for (let loss = 0; loss < 5; loss++) {
+        expect((await rejectionOf(loser.append(revealed(8), 2))).code).toBe('STORE_CONFLICT');
+      }
+      if (how === 'is closed') await loser.close();
+      expect(await rival.append(revealed(9), 3)).toBe(4);
+      if (how === 'stays open') expect(await loser.append(revealed(10), 4)).toBe(5);
     });
   }
 

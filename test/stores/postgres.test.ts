@@ -193,10 +193,10 @@ describePostgres('PostgresStore', (cluster) => {
     const url = await filledSchema();
     const pool = newPool(url);
     const state = () => query(url, "SELECT version::int, to_regclass('added')::text AS added FROM satchel_schema");
-    const run = (...steps) =>
-      Session.use(pool, 30_000, (session) =>
-        session.writing(() => migrate('here', session, [...MIGRATIONS, ...steps])),
-      );
+    const run = async (...steps) => {
+      const session = await Session.open(pool, 30_000);
+      await session.writing(() => migrate('here', session, [...MIGRATIONS, ...steps])).finally(() => session.release());
+    };
     const addTable = () => 'CREATE TABLE added (a INT)';
     await expect(run(addTable, () => 'NOT SQL')).rejects.toThrow('syntax error');
     expect(await state()).toEqual([{ version: 1, added: null }]);

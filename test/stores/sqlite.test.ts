@@ -115,6 +115,19 @@ test("never writes inside the app's transaction, which could still be rolled bac
   expect((await new SqliteStore(database).read(0)).revision).toBe(4);
 });
 
+test("keeps no lock after lost races where the app's own statements would meet it", async () => {
+  const path = newPath('app.db');
+  const database = await filledDatabase(path);
+  const loseRaces = async (store) => {
+    for (let loss = 0; loss < 5; loss++) await rejectionOf(store.append(revealed(9), 2));
+  };
+  await loseRaces(openStore(database));
+  expect(database.inTransaction).toBe(false);
+  database.exec('CREATE TABLE orders (id)');
+  await loseRaces(openStore(path));
+  expect(database.prepare('INSERT INTO orders VALUES (1)').run().changes).toBe(1);
+});
+
 test('names a full disk, keeps nothing of that write, and goes on once there is room', async () => {
   const database = await filledDatabase(newPath('wallet.db'));
   const store = new SqliteStore(database);

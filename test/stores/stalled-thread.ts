@@ -1,8 +1,7 @@
 // A thread that takes a JSON file's lock, says so, and never lets go.
 import { parentPort, workerData } from 'node:worker_threads';
-import { withLock } from '../../packages/stores/src/json/lock.ts';
+import { takeLock } from '../../packages/stores/src/json/lock.ts';
 
-withLock(workerData, () => {
-  parentPort.postMessage('locked');
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);
-});
+takeLock(workerData);
+parentPort.postMessage('locked');
+Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0);

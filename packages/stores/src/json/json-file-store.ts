@@ -7,6 +7,7 @@ import { corrupt } from '../shared/errors.ts';
 import { checkPath, explainFileError, quotePath, statWalletFile } from '../shared/files.ts';
 import { OperationQueue } from '../shared/operation-queue.ts';
 import { retry } from '../shared/retry.ts';
+import { Turn } from '../shared/turn.ts';
 import { salvage } from './read-document.ts';
 import { WalletFile } from './wallet-file.ts';
 
@@ -37,6 +38,7 @@ export class JsonFileStore implements Store {
   readonly #file: WalletFile;
   readonly #timeoutMs: number;
   readonly #queue = new OperationQueue((error) => explainFileError(this.#place, error, false));
+  readonly #turn = new Turn(this.#queue, () => this.#file.letGo());
 
   constructor(path: string | URL, options: JsonFileStoreOptions = {}) {
     const absolute = checkPath(path);
@@ -74,7 +76,7 @@ export class JsonFileStore implements Store {
     const isBusy = (error: unknown): boolean => isSatchelError(error, 'STORE_BUSY');
     return this.#queue.run(async () => {
       try {
-        return await retry(this.#timeoutMs, isBusy, () => this.#file.append(changeSet, changes, revision));
+        return await retry(this.#timeoutMs, isBusy, () => this.#file.append(changeSet, changes, revision, this.#turn));
       } catch (error) {
         throw isSatchelError(error) ? error : explainFileError(this.#place, error, true);
       }
@@ -82,6 +84,6 @@ export class JsonFileStore implements Store {
   }
 
   close(): Promise<void> {
-    return this.#queue.close();
+    return this.#queue.close(() => this.#file.letGo());
   }
 }

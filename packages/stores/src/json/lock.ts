@@ -44,20 +44,27 @@ function withdrawClaim(folder: string, claim: string): void {
   }
 }
 
-/**
- * Runs `work` as the file's only writer, or throws STORE_BUSY. `work` gets a function to call before each step that
- * changes the file, which throws if the lock was taken away after a long stall.
- */
-export function withLock<Result>(path: string, work: (checkLock: () => void) => Result): Result {
+export interface Lock {
+  readonly path: string;
+  /** To call before each step that changes the file. It throws if the lock was taken away after a long stall. */
+  readonly check: () => void;
+  readonly release: () => void;
+}
+
+/** Becomes the file's only writer, or throws STORE_BUSY. */
+export function takeLock(path: string): Lock {
   const [folder, name] = [`${path}.satchel-lock`, newClaimName()];
   const claim = join(folder, name);
+  const release = (): void => withdrawClaim(folder, claim);
   placeClaim(folder, claim);
   try {
     if (readdirSync(folder).some((other) => other !== name && isLive(folder, other))) throw busy(folder);
-    return work(() => {
-      if (!existsSync(claim)) throw busy(folder);
-    });
-  } finally {
-    withdrawClaim(folder, claim);
+  } catch (error) {
+    release();
+    throw error;
   }
+  const check = (): void => {
+    if (!existsSync(claim)) throw busy(folder);
+  };
+  return { path, check, release };
 }

@@ -3,8 +3,9 @@ import { ChangeSet } from '@satchel/wallet';
 import { commonIdentity, type Identity, type News } from '../shared/changes.ts';
 import { checkNotBehind, conflict, replaced } from '../shared/errors.ts';
 import { realPath, statWalletFile, withFile } from '../shared/files.ts';
+import type { Turn } from '../shared/turn.ts';
 import { type Mark, START } from './layout.ts';
-import { withLock } from './lock.ts';
+import { type Lock, takeLock } from './lock.ts';
 import { readDocument } from './read-document.ts';
 import { readHeader, readLines } from './read-lines.ts';
 import type { StoredRecord } from './records.ts';
@@ -21,6 +22,8 @@ export class WalletFile {
   #identity: Identity = {};
   /** Set while the file is in another layout than ours, as after an editor saved it. */
   #resavedSignature: string | undefined;
+  /** Between operations, set only during a turn. */
+  #lock: Lock | undefined;
 
   constructor(place: string, path: string) {
     this.#place = place;
@@ -45,11 +48,13 @@ export class WalletFile {
   }
 
   /** Throws STORE_BUSY rather than wait. `changes` is the changeset's text. */
-  append(added: Identity, changes: string, revision: number): number {
+  append(added: Identity, changes: string, revision: number, turn: Turn): number {
     // Before the lock as well, so that nothing is made beside a path that will be refused.
-    statWalletFile(this.#place, this.#path);
-    const path = realPath(this.#path);
-    return withLock(path, (checkLock) => {
+    if (!this.#lock) statWalletFile(this.#place, this.#path);
+    this.#lock ??= takeLock(realPath(this.#path));
+    const { path, check: checkLock } = this.#lock;
+    let keepsLock = false;
+    try {
       const stats = statWalletFile(this.#place, path);
       if (!stats) {
         if (revision > 0) throw conflict(0, revision);
@@ -57,6 +62,7 @@ export class WalletFile {
       }
       const plan = withFile(path, 'r+', (file) => {
         const records = this.#catchUp(file, stats, revision);
+        keepsLock = turn.noteRace(revision, this.#last.revision);
         if (this.#last.revision !== revision) throw conflict(this.#last.revision, revision);
         const identity = commonIdentity([this.#identity, added]);
         if (this.#resavedSignature !== undefined) return { records, identity };
@@ -67,7 +73,15 @@ export class WalletFile {
       if (!plan) return this.#last.revision;
       const texts = plan.records.map(({ changeSet }) => ChangeSet.stringify(changeSet));
       return this.#rewrite(path, [...texts, changes], plan.identity, checkLock);
-    });
+    } finally {
+      if (!keepsLock) this.letGo();
+    }
+  }
+
+  letGo(): void {
+    const lock = this.#lock;
+    this.#lock = undefined;
+    lock?.release();
   }
 
   #rewrite(path: string, records: readonly string[], identity: Identity, checkLock: () => void): number {

@@ -6,6 +6,7 @@ import { checkNotBehind, conflict, messageOf } from '../shared/errors.ts';
 import { pendingSteps } from '../shared/migrations.ts';
 import { OperationQueue } from '../shared/operation-queue.ts';
 import { retry } from '../shared/retry.ts';
+import { Turn } from '../shared/turn.ts';
 import { checkDescends, type Head, NO_WALLET } from '../sql/head.ts';
 import { MIGRATIONS } from '../sql/schema.ts';
 import { type RowsByTable, rowsToWrite } from '../sql/write-plan.ts';
@@ -45,6 +46,9 @@ export class PostgresStore implements Store {
   readonly #wallet: string;
   readonly #timeoutMs: number;
   readonly #queue = new OperationQueue((error) => explainPostgresError(PLACE, error));
+  readonly #turn = new Turn(this.#queue, () => this.#letGo());
+  /** Between operations, set only during a turn. */
+  #session: Session | undefined;
   #opened: { pool: PostgresPool; release: () => void | Promise<void> } | undefined;
   #wasReached = false;
   #hasSchema = false;
@@ -85,7 +89,7 @@ export class PostgresStore implements Store {
 
   /** Ends a pool that the store made from a URL. The app's own pool stays open. */
   close(): Promise<void> {
-    return this.#queue.close(() => this.#opened?.release());
+    return this.#queue.close(() => this.#letGo().then(() => this.#opened?.release()));
   }
 
   async #read(session: Session, revision: number): Promise<News> {
@@ -121,6 +125,7 @@ export class PostgresStore implements Store {
         if (stored === undefined) throw new Error('too many writes have followed it');
       }
       write.isInDoubt = false;
+      session.keepsLock = this.#turn.noteRace(revision, head.revision);
       if (head.revision !== revision) throw conflict(head.revision, revision);
       if (revision === 0) await tables.checkNoRows();
       checkDescends(PLACE, head, this.#seen);
@@ -143,11 +148,15 @@ export class PostgresStore implements Store {
 
   #withSession<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
     const isPassing = (error: unknown): boolean => mayPass(error, this.#wasReached);
-    const attempt = async (): Promise<Result> =>
-      Session.use(await this.#pool(), this.#timeoutMs, (session) => {
-        this.#wasReached = true;
-        return work(session);
-      });
+    const attempt = async (): Promise<Result> => {
+      this.#session ??= await Session.open(await this.#pool(), this.#timeoutMs);
+      this.#wasReached = true;
+      try {
+        return await work(this.#session);
+      } finally {
+        if (!this.#session.keepsLock) await this.#letGo();
+      }
+    };
     // The wait for the server starts at the first failure, which may itself have been a time-out.
     return this.#queue.run(() =>
       attempt().catch((error: unknown) => {
@@ -155,6 +164,12 @@ export class PostgresStore implements Store {
         return retry(this.#timeoutMs, isPassing, attempt);
       }),
     );
+  }
+
+  async #letGo(): Promise<void> {
+    const session = this.#session;
+    this.#session = undefined;
+    await session?.release();
   }
 
   async #pool(): Promise<PostgresPool> {

@@ -43,31 +43,29 @@ async function checkOut(pool: PostgresPool, timeoutMs: number): Promise<Postgres
   }
 }
 
-/** One connection, borrowed from a pool for one operation. */
+/** One connection, borrowed from a pool for one operation or for a turn. */
 export class Session {
   readonly #client: PostgresClient;
   readonly #timeoutMs: number;
+  readonly #stopAbsorbing: () => void;
   #isSound = true;
+  /** Set inside `writing`, it leaves the transaction open after a failure. What follows then runs in it. */
+  keepsLock = false;
 
   private constructor(client: PostgresClient, timeoutMs: number) {
     this.#client = client;
     this.#timeoutMs = timeoutMs;
+    this.#stopAbsorbing = absorbErrors(client);
   }
 
-  static async use<Result>(
-    pool: PostgresPool,
-    timeoutMs: number,
-    work: (session: Session) => Promise<Result>,
-  ): Promise<Result> {
-    const client = await checkOut(pool, timeoutMs);
-    const session = new Session(client, timeoutMs);
-    const stopAbsorbing = absorbErrors(client);
-    try {
-      return await work(session);
-    } finally {
-      client.release(!session.#isSound);
-      if (session.#isSound) stopAbsorbing();
-    }
+  static async open(pool: PostgresPool, timeoutMs: number): Promise<Session> {
+    return new Session(await checkOut(pool, timeoutMs), timeoutMs);
+  }
+
+  async release(): Promise<void> {
+    if (this.keepsLock) await Promise.allSettled([this.rows('ROLLBACK')]);
+    this.#client.release(!this.#isSound);
+    if (this.#isSound) this.#stopAbsorbing();
   }
 
   async rows(text: string, ...values: unknown[]): Promise<Row[]> {
@@ -78,13 +76,14 @@ export class Session {
     } catch (error) {
       // Dropping the connection ends its transaction too, whatever state that is in.
       this.#isSound = false;
+      this.keepsLock = false;
       throw error;
     }
   }
 
   /** All queries see the database as it was at one moment. */
   reading<Result>(work: () => Promise<Result>): Promise<Result> {
-    return this.#transaction('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY', work);
+    return this.keepsLock ? work() : this.#transaction('BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY', work);
   }
 
   /** Durable whatever the session's default, and unable to keep a lock for good if this process goes silent. */
@@ -97,13 +96,14 @@ export class Session {
   }
 
   async #transaction<Result>(begin: string, work: () => Promise<Result>): Promise<Result> {
-    await this.rows(begin);
+    if (!this.keepsLock) await this.rows(begin);
+    this.keepsLock = false;
     try {
       const result = await work();
       await this.rows('COMMIT');
       return result;
     } catch (error) {
-      if (this.#isSound) await Promise.allSettled([this.rows('ROLLBACK')]);
+      if (this.#isSound && !this.keepsLock) await Promise.allSettled([this.rows('ROLLBACK')]);
       throw error;
     }
   }

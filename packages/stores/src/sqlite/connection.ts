@@ -13,6 +13,8 @@ const rowSinks = /* @__PURE__ */ new WeakMap<SqliteDatabase, { receive?: (row: R
 export class Connection {
   readonly database: SqliteDatabase;
   readonly #statements = new Map<string, SqliteStatement>();
+  /** Set inside `writing`, it leaves the transaction open after a failure. What follows then runs in it. */
+  keepsLock = false;
 
   constructor(database: SqliteDatabase) {
     this.database = database;
@@ -40,10 +42,11 @@ export class Connection {
   }
 
   reading<Result>(work: () => Result): Result {
-    return this.#transaction('BEGIN', work);
+    return this.#hasLock ? work() : this.#transaction('BEGIN', work);
   }
 
   writing<Result>(synchronous: Synchronous, work: () => Result): Result {
+    if (this.#hasLock) return this.#transaction(undefined, work);
     this.#checkIdle();
     // A pragma acts when it is compiled, so these are never cached.
     const setting = (name: string): unknown =>
@@ -54,8 +57,19 @@ export class Connection {
     try {
       return this.#transaction('BEGIN IMMEDIATE', work);
     } finally {
-      this.database.exec(restore);
+      // Only a connection of our own keeps a lock, and its settings can stay.
+      if (!this.keepsLock) this.database.exec(restore);
     }
+  }
+
+  letGo(): void {
+    if (this.#hasLock) this.database.exec('ROLLBACK');
+    this.keepsLock = false;
+  }
+
+  /** SQLite rolls back by itself after some errors. */
+  get #hasLock(): boolean {
+    return this.keepsLock && this.database.inTransaction;
   }
 
   /** Inside the app's transaction, a write could be rolled back after its address was handed out. */
@@ -65,15 +79,18 @@ export class Connection {
     throw new SatchelError('STORE_BUSY', message);
   }
 
-  #transaction<Result>(begin: string, work: () => Result): Result {
-    this.#checkIdle();
-    this.run(begin);
+  #transaction<Result>(begin: string | undefined, work: () => Result): Result {
+    if (begin) {
+      this.#checkIdle();
+      this.run(begin);
+    }
+    this.keepsLock = false;
     try {
       const result = work();
       this.run('COMMIT');
       return result;
     } finally {
-      if (this.database.inTransaction) this.database.exec('ROLLBACK');
+      if (this.database.inTransaction && !this.keepsLock) this.database.exec('ROLLBACK');
     }
   }
 

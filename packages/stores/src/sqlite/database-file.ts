@@ -109,6 +109,10 @@ export class DatabaseFile {
     return this.#opened?.connection;
   }
 
+  letGo(): void {
+    this.#opened?.connection.letGo();
+  }
+
   close(): void {
     this.#opened?.connection.database.close();
   }

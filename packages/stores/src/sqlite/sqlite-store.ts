@@ -7,6 +7,7 @@ import { checkPath, quotePath } from '../shared/files.ts';
 import { pendingSteps } from '../shared/migrations.ts';
 import { OperationQueue } from '../shared/operation-queue.ts';
 import { retry } from '../shared/retry.ts';
+import { Turn } from '../shared/turn.ts';
 import { checkDescends, type Head, NO_WALLET } from '../sql/head.ts';
 import { MIGRATIONS } from '../sql/schema.ts';
 import { rowsToWrite } from '../sql/write-plan.ts';
@@ -14,7 +15,7 @@ import { Connection, SYNCHRONOUS_LEVELS, type Synchronous } from './connection.t
 import type { SqliteDatabase } from './database.ts';
 import { DatabaseFile } from './database-file.ts';
 import { explainSqliteError, isBusy } from './errors.ts';
-import { migrate, schemaVersion } from './schema.ts';
+import { migrate, schemaVersion, tableNames } from './schema.ts';
 import { WalletTables } from './wallet-tables.ts';
 
 export interface SqliteStoreOptions {
@@ -39,6 +40,7 @@ export class SqliteStore implements Store {
   readonly #timeoutMs: number;
   readonly #synchronous: Synchronous;
   readonly #queue = new OperationQueue((error) => explainSqliteError(this.#place, error));
+  readonly #turn = new Turn(this.#queue, () => this.#source.letGo());
   #hasSchema = false;
   #seen: Head = NO_WALLET;
 
@@ -92,6 +94,7 @@ export class SqliteStore implements Store {
         if (!hasSchema) migrate(this.#place, connection, MIGRATIONS);
         const tables = new WalletTables(this.#place, connection, this.#wallet);
         const head = tables.head();
+        connection.keepsLock = this.#turn.noteRace(revision, head.revision) && this.#isOursAlone(connection);
         if (head.revision !== revision) throw conflict(head.revision, revision);
         checkDescends(this.#place, head, this.#seen);
         return tables.write(head, rows);
@@ -105,6 +108,13 @@ export class SqliteStore implements Store {
     return this.#queue.close(() => {
       if (this.#source instanceof DatabaseFile) this.#source.close();
     });
+  }
+
+  /** A kept lock would take in the app's statements, or have them block the event loop that is to release it. */
+  #isOursAlone(connection: Connection): boolean {
+    return (
+      this.#source instanceof DatabaseFile && tableNames(connection).every((name) => /^(satchel|sqlite)_/.test(name))
+    );
   }
 
   #whenFree<Result>(attempt: () => Promise<Result>): Promise<Result> {
