@@ -40,9 +40,14 @@ describe('pending transactions', () => {
     const payment = chain.fund(scriptOf(wallet), 50_000n);
     await sync();
     expect(wallet.listUnspent()).toHaveLength(1);
-    chain.doubleSpend(payment.txid);
+    const rival = chain.doubleSpend(payment.txid);
     await sync();
-    expect([statusOf(wallet, payment), wallet.balance().total, wallet.listUnspent()]).toEqual(['dropped', 0n, []]);
+    expect(wallet.getTx(payment.txid)).toMatchObject({ status: 'replaced', replacedBy: rival.txid });
+    expect([wallet.balance().total, wallet.listUnspent()]).toEqual([0n, []]);
+
+    chain.mine(1, { txs: [payment] });
+    await sync();
+    expect([statusOf(wallet, payment), wallet.balance().confirmed]).toEqual(['confirmed', 50_000n]);
   });
 
   test('a replacement of the same amount is noticed, though no count changes', async () => {

@@ -15,7 +15,7 @@ import { badReply } from '../shared/replies.ts';
 import { Blocks } from './blocks.ts';
 import type { EsploraClient } from './client.ts';
 import { HistoryReader, type Tallies } from './history.ts';
-import { download, locate } from './transactions.ts';
+import { download, locate, rivalOf } from './transactions.ts';
 
 /** An Esplora server as one sync sees it. */
 export class EsploraServer implements ScriptServer {
@@ -80,6 +80,11 @@ export class EsploraServer implements ScriptServer {
 
   locate(txs: readonly Transaction[]): Promise<(HistoryEntry | undefined)[]> {
     return Promise.all(txs.map((tx) => locate(this.#client, tx).then((entry) => entry && this.#vetted(entry))));
+  }
+
+  async rivalsOf(txs: readonly Transaction[]): Promise<HistoryEntry[]> {
+    const rivals = await Promise.all(txs.map((tx) => rivalOf(this.#client, tx)));
+    return Promise.all(rivals.flatMap((entry) => (entry ? this.#vetted(entry) : [])));
   }
 
   /** A list may be cached from before a reorg, so the block that it names is looked up in the chain. */

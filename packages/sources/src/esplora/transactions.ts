@@ -102,3 +102,15 @@ export async function locate(client: EsploraClient, tx: Transaction): Promise<Hi
   const spend = await spendOf(client, input.txid, input.vout);
   return !spend || spend.txid === txid ? { txid } : undefined;
 }
+
+/** Each costs a request, and a replacement nearly always keeps all the inputs. */
+const MAX_INPUTS_ASKED = 3;
+
+/** Another transaction that spends one of this one's first inputs. */
+export async function rivalOf(client: EsploraClient, tx: Transaction): Promise<HistoryEntry | undefined> {
+  for (const input of tx.inputs.slice(0, MAX_INPUTS_ASKED)) {
+    const { txid, status } = (await spendOf(client, input.txid, input.vout)) ?? {};
+    if (txid && status && txid !== tx.txid) return entryOf({ txid, status });
+  }
+  return undefined;
+}

@@ -128,7 +128,16 @@ export class ScriptScan {
     const txs = open.flatMap((txid) => this.#request.transaction(txid) ?? []);
     const places = await inBatches(txs, server.batchSize, (batch) => server.locate(batch));
     await this.#findings.add(places.flatMap((entry) => entry ?? []));
-    this.#findings.evict(having(EVIDENCE.absent));
-    this.#findings.evict(txs.flatMap(({ txid }, index) => (places[index] ? [] : txid)));
+    const absent = having(EVIDENCE.absent);
+    const unfound = txs.flatMap(({ txid }, index) => (places[index] ? [] : txid));
+    await this.#addRivalsOf([...absent, ...unfound.filter((txid) => this.#unconfirmed.get(txid) === EVIDENCE.cutOff)]);
+    this.#findings.evict([...absent, ...unfound]);
+  }
+
+  /** A rival that the wallet holds was found through a history, or is an older word than the wallet's. */
+  async #addRivalsOf(gone: readonly string[]): Promise<void> {
+    const txs = gone.flatMap((txid) => this.#request.transaction(txid) ?? []).filter((tx) => !tx.isCoinbase);
+    const rivals = await inBatches(txs, this.#server.batchSize, async (batch) => this.#server.rivalsOf?.(batch) ?? []);
+    await this.#findings.add(rivals.filter(({ txid }) => !this.#request.transaction(txid)));
   }
 }

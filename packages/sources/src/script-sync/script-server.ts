@@ -55,6 +55,8 @@ export interface ScriptServer {
   prove(claims: readonly Claim[]): Promise<TxBlock[]>;
   /** Where transactions are that no complete history speaks for. `undefined` for one that is gone. */
   locate(txs: readonly Transaction[]): Promise<(HistoryEntry | undefined)[]>;
+  /** For transactions that are gone, the others that spend their inputs now, where the protocol can tell. */
+  rivalsOf?(txs: readonly Transaction[]): Promise<HistoryEntry[]>;
 }
 
 /** Asks about any number of items, one batch after the other. */
