@@ -60,6 +60,7 @@ export class CoinSet<Output extends OutputRef> {
     untrustedPending: 0n,
   };
   readonly #coinbaseSumAt = new Map<number, bigint>();
+  #isFilled = false;
 
   constructor(view: CanonicalView, ownership: Ownership<Output>) {
     this.#view = view;
@@ -69,14 +70,11 @@ export class CoinSet<Output extends OutputRef> {
   /** Looks again at transactions whose standing or ownership may have changed. */
   update(nodes: readonly TxNode[]): void {
     const trustChanged = this.#updateTrust(nodes);
-    for (const node of nodes) {
-      this.#updateOutputs(node);
-      for (const { parent, vout } of node.spends) {
-        const spent = parent.tx && this.#ownership.ownedOutput(parent.txid, vout);
-        if (spent) this.#updateCoin(parent, spent);
-      }
-    }
-    for (const node of trustChanged) this.#updateOutputs(node);
+    nodes.forEach(this.#updateOutputs, this);
+    // The first update names every transaction with an output of ours.
+    if (this.#isFilled) nodes.forEach(this.#updateSpent, this);
+    this.#isFilled = true;
+    trustChanged.forEach(this.#updateOutputs, this);
   }
 
   get(output: Output): Coin<Output> | undefined {
@@ -100,9 +98,9 @@ export class CoinSet<Output extends OutputRef> {
   #updateTrust(nodes: readonly TxNode[]): TxNode[] {
     const changed: TxNode[] = [];
     const queue = new Set<TxNode>();
-    for (const node of nodes) {
-      if (this.#isPending(node) || this.#trusted.has(node)) queue.add(node);
-    }
+    nodes.forEach((node) => {
+      if (this.#isPending(node) || (this.#trusted.size > 0 && this.#trusted.has(node))) queue.add(node);
+    });
     for (const node of queue) {
       queue.delete(node);
       if (this.#deservesTrust(node) === this.#trusted.has(node)) continue;
@@ -129,7 +127,15 @@ export class CoinSet<Output extends OutputRef> {
   }
 
   #updateOutputs(node: TxNode): void {
-    for (const output of this.#ownership.ownedOutputs(node.txid)) this.#updateCoin(node, output);
+    const outputs = this.#ownership.ownedOutputs(node.txid);
+    for (let at = 0; at < outputs.length; at++) this.#updateCoin(node, outputs[at]!);
+  }
+
+  #updateSpent({ spends }: TxNode): void {
+    for (const { parent, vout } of spends) {
+      const spent = parent.tx && this.#ownership.ownedOutput(parent.txid, vout);
+      if (spent) this.#updateCoin(parent, spent);
+    }
   }
 
   #updateCoin(node: TxNode, output: Output): void {

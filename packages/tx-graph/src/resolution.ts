@@ -41,14 +41,18 @@ export class Resolution {
 
   /** Returns false, half done, if confirmed transactions contradict each other: only then does their order matter. */
   decideIfConsistent(): boolean {
-    const isAnchored = (node: TxNode): boolean => this.#anchorOf(node) !== undefined;
-    for (const node of this.#region) {
-      if (this.#positions.has(node)) continue;
-      const anchor = this.#anchorOf(node);
-      if (anchor && this.#standsAlone(node)) this.#accept(node, anchor);
-      else if ((anchor || node.children().some(isAnchored)) && !this.#claim(node, undefined)) return false;
-    }
+    if (!this.#region.every(this.#acceptIfConfirmed, this)) return false;
     this.#decideUnanchored();
+    return true;
+  }
+
+  /** Returns false for a confirmed transaction that cannot count. */
+  #acceptIfConfirmed(node: TxNode): boolean {
+    if (this.#positions.has(node)) return true;
+    const anchor = this.#anchorOf(node);
+    if (!anchor && !node.children().some(this.#anchorOf)) return true;
+    if (!anchor || !this.#standsAlone(node)) return this.#claim(node, undefined);
+    this.#accept(node, anchor);
     return true;
   }
 

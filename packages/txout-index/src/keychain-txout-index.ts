@@ -87,6 +87,12 @@ export class KeychainTxOutIndex extends OutputIndex<OwnedOutput> {
     return this.#watchlist.settle();
   }
 
+  /** @internal `scanTx` for many transactions at once. */
+  scanTxs(txs: ReadonlyMap<string, Transaction>): IndexChangeSet {
+    txs.forEach((tx) => void this.ledger.scanTx(checkTransaction('tx', tx)));
+    return this.#watchlist.settle();
+  }
+
   /** As `scanTx`, for an output whose transaction is not at hand. */
   scanTxOut(outpoint: Outpoint, txOut: TxOut): IndexChangeSet {
     const { txid, vout } = parseOutpoint(outpoint);

@@ -100,7 +100,8 @@ export class Ledger<Holder, Index, Output extends MatchedOutput> {
 
   outputAt(txid: string, vout: number): Output | undefined {
     const outputs = this.outputsOf(txid);
-    const output = outputs[positionOf(outputs, vout)];
+    if (outputs.length === 0) return undefined;
+    const output = outputs[outputs.length === 1 ? 0 : positionOf(outputs, vout)];
     return output?.vout === vout ? output : undefined;
   }
 

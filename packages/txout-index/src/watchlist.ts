@@ -96,12 +96,15 @@ export class Watchlist {
     let hasMoved = false;
     for (let keychain = this.#lagging(); keychain; keychain = this.#lagging()) {
       hasMoved = true;
-      while (this.#lags(keychain)) {
-        const index = keychain.scripts.count;
-        for (const script of keychain.scripts.advance()) this.#watch(script, keychain, index);
-      }
+      while (this.#lags(keychain)) this.#watchNext(keychain);
     }
     return hasMoved;
+  }
+
+  #watchNext(keychain: Keychain): void {
+    const index = keychain.scripts.count;
+    const scripts = keychain.scripts.advance();
+    for (let at = 0; at < scripts.length; at++) this.#watch(scripts[at]!, keychain, index);
   }
 
   #lagging(): Keychain | undefined {
@@ -156,8 +159,9 @@ function hasUnsavedReveal(keychain: Keychain): boolean {
 
 function checkCache(cache: ScriptCache, limit: number): void {
   if (typeof cache?.get !== 'function') throw invalidArgument('A script cache', 'a Map', cache);
-  for (const [index, scripts] of cache) {
+  const checkScript = (script: Uint8Array): void => void checkBytes('A cached script', script);
+  cache.forEach((scripts, index) => {
     checkInteger('A cached index', index, 0, limit);
-    for (const script of checkArray('A cache entry', scripts)) checkBytes('A cached script', script);
-  }
+    checkArray('A cache entry', scripts).forEach(checkScript);
+  });
 }

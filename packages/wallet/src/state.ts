@@ -2,7 +2,7 @@ import { type ChainChangeSet, type CheckPoint, LocalChain } from '@satchel/chain
 import { Descriptor } from '@satchel/descriptor';
 import type { Network, Transaction } from '@satchel/primitives';
 import { CanonicalView, CoinSet, type GraphChangeSet, TxGraph, type TxNode } from '@satchel/tx-graph';
-import { IndexChangeSet, KeychainTxOutIndex, type OwnedOutput } from '@satchel/txout-index';
+import { type IndexChangeSet, KeychainTxOutIndex, type OwnedOutput } from '@satchel/txout-index';
 import { type ChangeSet, isEmptyPart, mergeParts } from './changeset/changeset.ts';
 import type { KeychainDescriptor } from './changeset/entries.ts';
 import { HistoryIndex } from './history-index.ts';
@@ -57,7 +57,7 @@ export class WalletState {
       changeSet: stored.index,
       onOutput: (output) => this.#onOutput(output),
     });
-    if (this.#scanTxs(stored.graph.txs.values()).lastRevealed.size > 0) this.scan.recheckFrom(this.birthday);
+    if (this.#scanTxs(stored.graph.txs).lastRevealed.size > 0) this.scan.recheckFrom(this.birthday);
     this.view = new CanonicalView(this.graph, this.chain);
     this.coins = new CoinSet(this.view, {
       ownedOutputs: (txid) => this.index.outputsOf(txid),
@@ -180,17 +180,12 @@ export class WalletState {
   #applyGraph(facts: GraphChangeSet): GraphChangeSet {
     const news = this.graph.applyChangeSet(facts);
     for (const txid of news.sightings.keys()) this.seenOutsideSync?.add(txid);
-    this.#scanTxs(news.txs.values());
+    this.#scanTxs(news.txs);
     return news;
   }
 
-  #scanTxs(txs: Iterable<Transaction>): IndexChangeSet {
-    const parts: IndexChangeSet[] = [];
-    for (const tx of txs) {
-      const part = this.index.scanTx(tx);
-      if (!IndexChangeSet.isEmpty(part)) parts.push(part);
-    }
-    const index = IndexChangeSet.mergeAll(parts);
+  #scanTxs(txs: ReadonlyMap<string, Transaction>): IndexChangeSet {
+    const index = this.index.scanTxs(txs);
     this.stage({ index });
     return index;
   }

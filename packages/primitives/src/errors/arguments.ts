@@ -15,8 +15,10 @@ export function checkInteger(argument: string, value: unknown, min = 0, max: num
 }
 
 export function checkBytes(argument: string, value: unknown, length?: number): Uint8Array {
-  // By tag rather than instanceof, which fails for bytes from another realm, such as a test sandbox.
-  const isBytes = ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array';
+  // The tag is for bytes from another realm, such as a test sandbox.
+  const isBytes =
+    ArrayBuffer.isView(value) &&
+    (value instanceof Uint8Array || (value as Uint8Array)[Symbol.toStringTag] === 'Uint8Array');
   if (isBytes && (length === undefined || value.byteLength === length)) return value as Uint8Array;
   throw invalidArgument(argument, length === undefined ? 'a Uint8Array' : `a Uint8Array of ${length} bytes`, value);
 }
