@@ -98,6 +98,7 @@ export {
   type ForeignInput,
   type HistoryOptions,
   type KnownTx,
+  type LabelRecord,
   type LoadOptions,
   type PsbtReview,
   type RecallOptions,
