@@ -1,23 +1,20 @@
 import type { Descriptor } from '@satchel/descriptor';
-import { bytesToHex, quote, SatchelError, Transaction, type TxOut } from '@satchel/primitives';
+import { bytesToHex, quote, Transaction, type TxOut } from '@satchel/primitives';
 import type { Sightings } from '@satchel/tx-graph';
 import { type ChangeSet, checkChangeSet } from '@satchel/wallet';
+import { cannotExport } from '../errors.ts';
 import { type BdkKeychain, bdkSpelling, descriptorId, type Keychains, parseDescriptor } from './descriptors.ts';
 import { type BdkIdentity, toBdkNetwork } from './fields.ts';
 import type { AnchorJson, ContentsJson, TxJson, TxOutJson } from './json-schema.ts';
-
-function cannotExport(reason: string): SatchelError {
-  return new SatchelError('CANNOT_EXPORT', `Cannot export this wallet to BDK: ${reason}.`);
-}
 
 function keychainsOf({ descriptors = [] }: ChangeSet): Keychains {
   const keychains = new Map<BdkKeychain, Descriptor>();
   for (const { keychain, descriptor } of descriptors) {
     if (keychain !== 'external' && keychain !== 'internal') {
-      throw cannotExport(`BDK has only the keychains "external" and "internal", not ${quote(keychain)}`);
+      throw cannotExport('BDK', `BDK has only the keychains "external" and "internal", not ${quote(keychain)}`);
     }
     const [, unknown] = /\b(combo|addr|raw|rawtr|musig|sortedmulti_a)\(/.exec(descriptor) ?? [];
-    if (unknown) throw cannotExport(`BDK does not read descriptors with ${unknown}()`);
+    if (unknown) throw cannotExport('BDK', `BDK does not read descriptors with ${unknown}()`);
     keychains.set(keychain, parseDescriptor(descriptor));
   }
   return keychains;
@@ -88,7 +85,10 @@ export function exportBdkChangeSet(changeSet: ChangeSet): string {
   const keychains = keychainsOf(checkChangeSet(changeSet));
   const [external, internal] = [keychains.get('external'), keychains.get('internal')];
   if (!changeSet.network || !external) {
-    throw cannotExport('it has no "external" descriptor. Pass wallet.toChangeSet(), which holds the whole wallet');
+    throw cannotExport(
+      'BDK',
+      'it has no "external" descriptor. Pass wallet.toChangeSet(), which holds the whole wallet',
+    );
   }
   const identity: BdkIdentity = {
     descriptor: bdkSpelling(external),
@@ -99,6 +99,8 @@ export function exportBdkChangeSet(changeSet: ChangeSet): string {
   try {
     return JSON.stringify(json);
   } catch (error) {
-    throw error instanceof RangeError ? cannotExport('its JSON is more than this runtime holds in one string') : error;
+    throw error instanceof RangeError
+      ? cannotExport('BDK', 'its JSON is more than this runtime holds in one string')
+      : error;
   }
 }

@@ -30,7 +30,8 @@ async function loadDriver(): Promise<Open> {
     new Database(':memory:').close();
     return (path) => new Database(path, { fileMustExist: true, timeout: BLOCKING_WAIT_MS });
   } catch (cause) {
-    throw missingDependency('better-sqlite3', 'npm install better-sqlite3 (on Node 20: better-sqlite3@12)', cause);
+    const install = 'npm install better-sqlite3 (on Node 20: better-sqlite3@12). On Bun or Deno, use a JsonFileStore.';
+    throw missingDependency('better-sqlite3', install, cause);
   }
 }
 
