@@ -101,12 +101,14 @@ function restore(stored: ChangeSet, expected: Omit<LoadOptions, 'store'>): Walle
   }
   if (stored.chain.blocks.get(0)?.hash !== NETWORKS[network].genesisHash)
     throw notWhole(`it lacks ${network}'s genesis`);
-  for (const { keychain, descriptor } of descriptors) {
+  const keychains = descriptors.map(({ keychain, descriptor }): [string, Descriptor] => {
+    // Whether an insane script is allowed was the caller's choice when the wallet was made.
     const parsed = Descriptor.parse(descriptor, { allowInsane: true });
     if (parsed.hasSecrets)
       throw notWhole(`keychain ${quote(keychain)} holds a private key, which a wallet never keeps`);
     parsed.checkNetwork(network);
-  }
+    return [keychain, parsed];
+  });
   for (const given of publicKeychains(expected, network)) {
     const held = descriptors.find(({ keychain }) => keychain === given.keychain)?.descriptor;
     if (held === given.descriptor) continue;
@@ -115,7 +117,10 @@ function restore(stored: ChangeSet, expected: Omit<LoadOptions, 'store'>): Walle
     throw new SatchelError('DESCRIPTOR_MISMATCH', message);
   }
   const lookahead = checkInteger('lookahead', expected.lookahead ?? 0, 0, MAX_LOOKAHEAD);
-  const state = new WalletState({ ...stored, network, descriptors, lookahead: stored.lookahead ?? DEFAULT_LOOKAHEAD });
+  const state = new WalletState(
+    { ...stored, network, descriptors, lookahead: stored.lookahead ?? DEFAULT_LOOKAHEAD },
+    Object.fromEntries(keychains),
+  );
   state.raiseLookahead(lookahead);
   state.settle();
   return state;

@@ -1,5 +1,5 @@
 import { type ChainChangeSet, type CheckPoint, LocalChain } from '@satchel/chain';
-import { Descriptor } from '@satchel/descriptor';
+import type { Descriptor } from '@satchel/descriptor';
 import type { Network, Transaction } from '@satchel/primitives';
 import { CanonicalView, CoinSet, type GraphChangeSet, TxGraph, type TxNode } from '@satchel/tx-graph';
 import { type IndexChangeSet, KeychainTxOutIndex, type OwnedOutput } from '@satchel/txout-index';
@@ -36,7 +36,8 @@ export class WalletState {
   #staged: Partial<ChangeSet>[] = [];
   #isLoaded = false;
 
-  constructor(stored: WholeChangeSet) {
+  /** `keychains` are the stored descriptors, parsed. */
+  constructor(stored: WholeChangeSet, keychains: Readonly<Record<string, Descriptor>>) {
     this.network = stored.network;
     this.birthday = stored.birthday ?? 0;
     this.#descriptors = stored.descriptors;
@@ -46,13 +47,7 @@ export class WalletState {
     this.scan = new ScanProgress(this.birthday, stored.scan);
     this.records.apply(stored);
     this.index = new KeychainTxOutIndex({
-      keychains: Object.fromEntries(
-        // Whether an insane script is allowed was the caller's choice when the wallet was made.
-        stored.descriptors.map(({ keychain, descriptor }) => [
-          keychain,
-          Descriptor.parse(descriptor, { allowInsane: true }),
-        ]),
-      ),
+      keychains,
       lookahead: stored.lookahead,
       changeSet: stored.index,
       onOutput: (output) => this.#onOutput(output),

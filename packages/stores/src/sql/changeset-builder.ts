@@ -18,12 +18,6 @@ function invalidTransaction(reason: string): SatchelError {
   return new SatchelError('INVALID_TRANSACTION', `a transaction is unreadable: ${reason}`);
 }
 
-/** The value of a lower-case hex digit. Anything else is caught by its table's checksum. */
-function digitAt(hex: string, at: number): number {
-  const code = hex.charCodeAt(at);
-  return code <= 57 ? code - 48 : code - 87;
-}
-
 /** Collects rows into a changeset, sharing what it can, since a large wallet has hundreds of thousands of them. */
 export class ChangeSetBuilder {
   network: Network | undefined;
@@ -43,22 +37,25 @@ export class ChangeSetBuilder {
   readonly #anchors = new Map<string, readonly Anchor[]>();
   readonly #anchorsByHeight = new Map<number, readonly [Anchor]>();
   readonly #scripts = new Map<string, Map<number, readonly Uint8Array[]>>();
-  #slab = new Uint8Array(FIRST_SLAB_SIZE);
+  #slab = new ArrayBuffer(FIRST_SLAB_SIZE);
+  #slabAsBuffer = Buffer.from(this.#slab);
   #slabUsed = 0;
 
   /** Room in a shared slab: a buffer for each value would cost more than the value. */
   #allocate(length: number): Uint8Array {
-    if (this.#slabUsed + length > this.#slab.length) {
-      this.#slab = new Uint8Array(Math.max(length, Math.min(2 * this.#slab.length, LARGEST_SLAB_SIZE)));
+    if (this.#slabUsed + length > this.#slab.byteLength) {
+      this.#slab = new ArrayBuffer(Math.max(length, Math.min(2 * this.#slab.byteLength, LARGEST_SLAB_SIZE)));
+      this.#slabAsBuffer = Buffer.from(this.#slab);
       this.#slabUsed = 0;
     }
     this.#slabUsed += length;
-    return this.#slab.subarray(this.#slabUsed - length, this.#slabUsed);
+    return new Uint8Array(this.#slab, this.#slabUsed - length, length);
   }
 
   #decodeScript(hex: string): Uint8Array {
     const script = this.#allocate(hex.length >> 1);
-    for (let at = 0; at < script.length; at++) script[at] = (digitAt(hex, 2 * at) << 4) | digitAt(hex, 2 * at + 1);
+    // Text that is not hex is caught by its table's checksum.
+    this.#slabAsBuffer.write(hex, script.byteOffset, script.length, 'hex');
     return script;
   }
 
