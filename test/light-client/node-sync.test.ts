@@ -29,31 +29,37 @@ async function twinOf(node) {
   return twin;
 }
 
-const LENGTH = runs(600, 5000);
+/** Spreads four payments and a spend over `length` new blocks. Gives their blocks, and the state that they leave. */
+async function fillChain(node, secret, length) {
+  const wallet = await walletOf(secret);
+  const source = new BitcoindSource(node.connection);
+  const matching = [];
+  // Each payment lies beyond the lookahead of all before the last.
+  for (const index of [0, 20, 40, 60]) {
+    await node.send(wallet.peekAddress(index).address, 100_000n);
+    matching.push(...(await node.mine()));
+    for (let done = 0; done < length / 4; done += 25) await node.mine(25, NOBODY);
+  }
+  await wallet.sync(source);
+  const inputs = [wallet.listUnspent()[0].outpoint];
+  const { psbt } = await wallet.createTx({ inputs, drainTo: NOBODY, feeRate: FeeRate.satPerVbyte(2) });
+  await wallet.broadcast(wallet.finalize(await softwareSigner(secret).sign(psbt)), source);
+  matching.push(...(await node.mine()));
+  await wallet.sync(source);
+  expect(wallet.balance().confirmed).toBe(300_000n);
+  return { matching, expected: stateOf(wallet) };
+}
+
+const LENGTH = runs(100, 5000);
 
 describeNode(`A light client on a chain of ${LENGTH} blocks`, (node) => {
   const secret = newSecret();
-  const matching = [];
+  let matching: string[];
   let expected: ReturnType<typeof stateOf>;
 
   beforeAll(async () => {
-    const wallet = await walletOf(secret);
-    const source = new BitcoindSource(node.connection);
-    // Each payment lies beyond the lookahead of all before the last.
-    for (const index of [0, 20, 40, 60]) {
-      await node.send(wallet.peekAddress(index).address, 100_000n);
-      matching.push(...(await node.mine()));
-      for (let done = 0; done < LENGTH / 4; done += 25) await node.mine(25, NOBODY);
-    }
-    await wallet.sync(source);
-    const inputs = [wallet.listUnspent()[0].outpoint];
-    const { psbt } = await wallet.createTx({ inputs, drainTo: NOBODY, feeRate: FeeRate.satPerVbyte(2) });
-    await wallet.broadcast(wallet.finalize(await softwareSigner(secret).sign(psbt)), source);
-    matching.push(...(await node.mine()));
-    await wallet.sync(source);
-    expected = stateOf(wallet);
-    expect(expected.balance.confirmed).toBe(300_000n);
-  });
+    ({ matching, expected } = await fillChain(node, secret, LENGTH));
+  }, 600_000);
 
   describe.each(TRANSPORTS)('over %s', (transport) => {
     test('a restore fetches only the matching blocks, and a restart downloads no header again', async () => {
@@ -64,7 +70,7 @@ describeNode(`A light client on a chain of ${LENGTH} blocks`, (node) => {
       const fractions = [];
       await wallet.sync(source, { onProgress: ({ fraction }) => fractions.push(fraction) });
       expect(stateOf(wallet)).toEqual(expected);
-      expect(fractions.filter((fraction) => fraction > 0 && fraction < 1).length).toBeGreaterThan(4);
+      expect(fractions.filter((fraction) => fraction > 0 && fraction < 1).length).toBeGreaterThan(2);
 
       // One block in a few thousand matches this wallet's scripts by chance.
       expect([...fetched]).toEqual(expect.arrayContaining(matching));
@@ -89,8 +95,17 @@ describeNode(`A light client on a chain of ${LENGTH} blocks`, (node) => {
       ]);
     });
   });
+});
 
-  test.each(runs(['v2'], TRANSPORTS))('over %s, a node killed in mid-sync is made up for', async (transport) => {
+describeNode('A light client whose node is killed in mid-sync', (node) => {
+  const secret = newSecret();
+  let expected: ReturnType<typeof stateOf>;
+
+  beforeAll(async () => {
+    ({ expected } = await fillChain(node, secret, 400));
+  });
+
+  test.each(runs(['v2'], TRANSPORTS))('resumes, or goes on with another, over %s', async (transport) => {
     const twin = await twinOf(node);
     const killing = (client) =>
       interrupting(

@@ -1,15 +1,13 @@
 import { sha256 } from './crypto/hash.ts';
 import { u32At } from './encoding/byte-reader.ts';
 import { ByteWriter } from './encoding/byte-writer.ts';
-import { bytesToHex, checkHash, concatBytes, hashToHex, hexToBytes, hexToHash } from './encoding/bytes.ts';
+import { bytesToHex, checkHash, hashToHex, hexToBytes, hexToHash } from './encoding/bytes.ts';
 import { checkBytes, checkInteger, MAX_UINT32 } from './errors/arguments.ts';
 import { SatchelError } from './errors/satchel-error.ts';
 import { type InspectArguments, inspectAs } from './inspect.ts';
 import type { Network } from './network.ts';
 
 export const HEADER_SIZE = 80;
-/** The version and the parent's hash. */
-const FRONT_SIZE = 36;
 
 /** A block by its place and its hash. */
 export interface BlockId {
@@ -26,6 +24,7 @@ export interface BlockHeaderInit {
   readonly nonce: number;
 }
 
+const scratch = /* @__PURE__ */ new Uint8Array(HEADER_SIZE);
 const firstDigest = /* @__PURE__ */ new Uint8Array(32);
 
 /** `hash256` through a reused buffer: handing a new array to the runtime's SHA-256 costs as much as the hash. */
@@ -43,13 +42,11 @@ function digitAt(hex: string, at: number): number {
 /** An immutable 80-byte block header. */
 export class BlockHeader implements BlockHeaderInit {
   readonly hash: string;
-  // In two parts, since V8 puts an array of over 64 bytes outside its heap, which takes as long as the hash.
-  readonly #front = new Uint8Array(FRONT_SIZE);
-  readonly #back = new Uint8Array(HEADER_SIZE - FRONT_SIZE);
+  // Not a typed array, since allocating one of this size takes nearly as long as the hash.
+  readonly #words: number[] = new Array(HEADER_SIZE / 4);
 
   private constructor(bytes: Uint8Array) {
-    for (let at = 0; at < FRONT_SIZE; at++) this.#front[at] = bytes[at]!;
-    for (let at = FRONT_SIZE; at < HEADER_SIZE; at++) this.#back[at - FRONT_SIZE] = bytes[at]!;
+    for (let at = 0; at < HEADER_SIZE; at += 4) this.#words[at >> 2] = u32At(bytes, at) | 0;
     this.hash = hashToHex(hashOfHeader(bytes));
     Object.freeze(this);
   }
@@ -75,43 +72,42 @@ export class BlockHeader implements BlockHeaderInit {
   }
 
   get version(): number {
-    return u32At(this.#front, 0) | 0;
+    return this.#words[0]!;
   }
 
   get previousHash(): string {
-    return hashToHex(this.#front, 4);
+    return hashToHex(this.#writeTo(scratch), 4);
   }
 
   get merkleRoot(): string {
-    return hashToHex(this.#back);
+    return hashToHex(this.#writeTo(scratch), 36);
   }
 
   get time(): number {
-    return u32At(this.#back, 32);
+    return this.#words[17]! >>> 0;
   }
 
   get bits(): number {
-    return u32At(this.#back, 36);
+    return this.#words[18]! >>> 0;
   }
 
   get nonce(): number {
-    return u32At(this.#back, 40);
+    return this.#words[19]! >>> 0;
   }
 
   toBytes(): Uint8Array {
-    return concatBytes(this.#front, this.#back);
+    return this.#writeTo(new Uint8Array(HEADER_SIZE));
   }
 
   /** @internal Writes out the header, and its hash in wire order, without allocating. */
   copyTo(bytes: Uint8Array, hash: Uint8Array): void {
-    bytes.set(this.#front);
-    bytes.set(this.#back, FRONT_SIZE);
+    this.#writeTo(bytes);
     const hex = this.hash;
     for (let at = 0; at < 32; at++) hash[31 - at] = (digitAt(hex, 2 * at) << 4) | digitAt(hex, 2 * at + 1);
   }
 
   toHex(): string {
-    return bytesToHex(this.toBytes());
+    return bytesToHex(this.#writeTo(scratch));
   }
 
   /** `JSON.stringify` gives the hex. */
@@ -123,6 +119,17 @@ export class BlockHeader implements BlockHeaderInit {
   [Symbol.for('nodejs.util.inspect.custom')](...context: InspectArguments): string {
     const { hash, version, previousHash, merkleRoot, time, bits, nonce } = this;
     return inspectAs('BlockHeader', { hash, version, previousHash, merkleRoot, time, bits, nonce }, context);
+  }
+
+  #writeTo(bytes: Uint8Array): Uint8Array {
+    for (let at = 0; at < HEADER_SIZE; at += 4) {
+      const word = this.#words[at >> 2]!;
+      bytes[at] = word;
+      bytes[at + 1] = word >> 8;
+      bytes[at + 2] = word >> 16;
+      bytes[at + 3] = word >> 24;
+    }
+    return bytes;
   }
 }
 

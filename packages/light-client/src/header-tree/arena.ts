@@ -36,6 +36,8 @@ export class Arena {
   /** Each is a list of slots, linked by `NEXT`, as are the freed slots. */
   #buckets = new Int32Array(PAGE_SIZE).fill(NONE);
   #freed: Slot = NONE;
+  /** The next header is usually a child of the last, whose work then need not be unpacked. */
+  readonly #last = { slot: NONE, work: 0n };
 
   constructor(root: Uint8Array, hash: Uint8Array, height: number, work: bigint) {
     this.#rootParent = root.slice(PARENT_AT, PARENT_AT + 32);
@@ -97,6 +99,7 @@ export class Arena {
   }
 
   work(slot: Slot): bigint {
+    if (slot === this.#last.slot) return this.#last.work;
     const { work } = this.#pages[slot >> PAGE_BITS]!;
     const at = 2 * (slot & IN_PAGE);
     return (work[at + 1]! << 64n) | work[at]!;
@@ -119,13 +122,15 @@ export class Arena {
   }
 
   #place(header: Uint8Array, hash: Uint8Array, parent: Slot, height: number, work: bigint): Slot {
-    if (this.size === this.#buckets.length) this.#doubleBuckets();
+    if (this.size === this.#buckets.length) this.#growBuckets();
     const slot = this.#freeSlot();
     const page = this.#pages[slot >> PAGE_BITS]!;
     page.bytes.set(header, offsetOf(slot));
     page.bytes.set(hash, offsetOf(slot) + PARENT_AT);
     page.work[2 * (slot & IN_PAGE)] = work;
     page.work[2 * (slot & IN_PAGE) + 1] = work >> 64n;
+    this.#last.slot = slot;
+    this.#last.work = work;
     this.#setLink(slot, PARENT, parent);
     this.#setLink(slot, HEIGHT, height);
     this.#setLink(
@@ -161,8 +166,8 @@ export class Arena {
   }
 
   /** The arena is fuller than ever before, so every slot below its size is in use. */
-  #doubleBuckets(): void {
-    this.#buckets = new Int32Array(2 * this.#buckets.length).fill(NONE);
+  #growBuckets(): void {
+    this.#buckets = new Int32Array(4 * this.#buckets.length).fill(NONE);
     for (let slot = 0; slot < this.size; slot++) this.#index(slot);
   }
 

@@ -1,11 +1,10 @@
 import {
   abbreviate,
-  compareBytes,
   EASIEST_BITS,
   type ErrorFields,
   groupDigits,
   hashToHex,
-  hexToBytes,
+  hexToHash,
   isTooEasy,
   type Network,
   SatchelError,
@@ -38,9 +37,8 @@ export class Validator {
   readonly #arena: Arena;
   readonly #network: Network;
   readonly #hasEasyBlocks: boolean;
-  /** What the last bits stood for, since they seldom change. The target is big-endian. */
+  /** What the last bits stood for, since they seldom change. The target is in wire order, like a hash. */
   #difficulty: { bits: number; target: Uint8Array; work: bigint } | undefined;
-  readonly #hashAsNumber = new Uint8Array(32);
 
   constructor(arena: Arena, network: Network) {
     this.#arena = arena;
@@ -87,22 +85,24 @@ export class Validator {
 
   #meetsTarget(hash: Uint8Array, bits: number): boolean {
     if (this.#difficulty?.bits !== bits) {
-      const target = hexToBytes(targetOf(bits).toString(16).padStart(64, '0'));
+      const target = hexToHash(targetOf(bits).toString(16).padStart(64, '0'));
       this.#difficulty = { bits, target, work: workOf(bits) };
     }
-    const number = this.#hashAsNumber;
-    for (let index = 0; index < 32; index++) number[index] = hash[31 - index]!;
-    return compareBytes(number, this.#difficulty.target) <= 0;
+    const { target } = this.#difficulty;
+    let at = 31;
+    while (at > 0 && hash[at] === target[at]) at--;
+    return hash[at]! <= target[at]!;
   }
 
   /** Counts rather than sorts. Headers below a checkpoint are unknown, and are taken to be earlier. */
   #isAfterMedian(time: number, parent: Slot, height: number): boolean {
     const arena = this.#arena;
     const span = Math.min(height, MEDIAN_TIME_SPAN);
-    let notEarlier = 0;
-    for (let slot = parent, left = span; left > 0 && slot !== NONE; slot = arena.parent(slot), left--) {
-      if (arena.time(slot) >= time) notEarlier++;
+    let earlierNeeded = (span >> 1) + 1;
+    for (let slot = parent, left = span; left > 0; slot = arena.parent(slot), left--) {
+      if (slot === NONE) return left >= earlierNeeded;
+      if (arena.time(slot) < time && --earlierNeeded === 0) return true;
     }
-    return notEarlier < span - (span >> 1);
+    return false;
   }
 }
