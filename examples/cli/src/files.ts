@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { createReadStream } from 'node:fs';
-import { rename, writeFile } from 'node:fs/promises';
+import { rename, stat, writeFile } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import { CliError } from './errors.ts';
 
@@ -27,6 +27,24 @@ export async function readInput(path: string, what: string): Promise<Buffer> {
   });
   if (bytes.length > limit) throw new CliError('FILE', `Cannot read ${what}: it is over ${MAX_MEGABYTES} MB.`);
   return bytes;
+}
+
+/** The text of a file that only its owner can read, or of a pipe, without the line ending that an editor adds. */
+export async function readSecretFile(path: string, what: string): Promise<string> {
+  const bytes = await readInput(path, what);
+  const stats = await stat(path);
+  if (stats.isFile() && stats.mode & 0o077 && process.platform !== 'win32') {
+    throw new CliError('SECRET_EXPOSED', `Other users have access to ${path}. Run chmod 600 on it.`);
+  }
+  // As from a password manager that failed. Going on would make a wallet without its passphrase.
+  if (bytes.length === 0) throw new CliError('FILE', `Cannot read ${what}: it is empty.`);
+  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
+  try {
+    // A passphrase that is decoded wrongly would open another wallet.
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/[\r\n]+$/, '');
+  } catch {
+    throw new CliError('FILE', `Cannot read ${what}: save it as UTF-8.`);
+  }
 }
 
 /** Writes a new file durably, for its owner only. */

@@ -2,11 +2,21 @@ import { homedir } from 'node:os';
 import { join } from 'node:path';
 import { run } from './run.ts';
 
+const GRACE_MS = 5000;
+
 const { env, stdin, stdout, stderr } = process;
 
 // A signal ends the command at its next safe point, so that a draft is freed and a broadcast is recorded.
 const interruption = new AbortController();
-for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => interruption.abort());
+function interrupt(signal: NodeJS.Signals): void {
+  interruption.abort();
+  const giveUp = (): void => {
+    stderr.write('Interrupted. Before you pay again, run `sync` and look at `history`.\n');
+    process.removeAllListeners(signal).kill(process.pid, signal);
+  };
+  setTimeout(giveUp, GRACE_MS).unref();
+}
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, interrupt);
 
 // A reader that has left, as `head` does, is no failure. A full disk is one.
 stdout.on('error', (error: NodeJS.ErrnoException) => {

@@ -36,30 +36,49 @@ const WARNINGS: Readonly<Record<ReviewWarning, string>> = {
 
 const OUTPUT_NAMES = { payment: 'Pay', own: 'To self', change: 'Change' } as const;
 
+const hex = (bytes: Uint8Array): string => Buffer.from(bytes).toString('hex');
+
 export function withApprovalOptions(command: Command): Command {
   return command
     .option('-y, --yes', 'go on without asking, unless the preview has a warning')
     .option('--ignore-warnings', 'with --yes: go on despite warnings');
 }
 
+/** The pending transactions that the PSBT would push out, with a warning for each whose payments it does not repeat. */
+function evictedBy(wallet: Wallet, psbt: Psbt, ownTxid: string): { replaces: string[]; warnings: string[] } {
+  const spent = new Set(psbt.inputs.map(({ outpoint }) => outpoint));
+  const paid = new Set(psbt.outputs.map(({ script }) => hex(script)));
+  const replaces: string[] = [];
+  const warnings: string[] = [];
+  // Reversed, the history has parents before their children.
+  for (const { txid, tx } of wallet.transactions({ status: 'pending' }).reverse()) {
+    const isRival = txid !== ownTxid && tx.inputs.some(({ outpoint }) => spent.has(outpoint));
+    if (!isRival && !tx.inputs.some((input) => replaces.includes(input.txid))) continue;
+    replaces.push(txid);
+    const isRepeated = isRival && tx.outputs.every(({ script }) => paid.has(hex(script)) || wallet.isMine(script));
+    if (!isRepeated) warnings.push(`This undoes the pending payment ${txid}.`);
+  }
+  return { replaces, warnings };
+}
+
 /** Made from the PSBT itself, so that it shows what will be signed rather than what was asked for. */
-export function previewOf(wallet: Wallet, psbt: Psbt, replaces: readonly string[] = []): Preview {
+export function previewOf(wallet: Wallet, psbt: Psbt, txid: string = psbt.unsignedTx.txid): Preview {
   const { inputs, outputs, fee, feeRate, sent, received, warnings } = wallet.reviewPsbt(psbt);
   if (!inputs.some(({ owner }) => owner)) {
     throw new CliError('FOREIGN_PSBT', "The PSBT spends none of this wallet's coins. Is --wallet right?");
   }
-  const undone = replaces.slice(1).map((txid) => `This cancels ${txid}, which builds on the original.`);
+  const evicted = evictedBy(wallet, psbt, txid);
   return {
     inputs: inputs.map(({ outpoint }) => outpoint),
     outputs: outputs.map(({ amount, address, script, owner, isChange }) => {
       const kind = isChange ? 'change' : owner ? 'own' : 'payment';
-      return { kind, amount, address, script: Buffer.from(script).toString('hex') };
+      return { kind, amount, address, script: hex(script) };
     }),
     fee,
     feeRate,
     cost: sent - received,
-    replaces,
-    warnings: [...warnings.map((warning) => WARNINGS[warning]), ...undone],
+    replaces: evicted.replaces,
+    warnings: [...warnings.map((warning) => WARNINGS[warning]), ...evicted.warnings],
   };
 }
 
@@ -72,7 +91,7 @@ export function previewLines({ outputs, fee, feeRate, cost, replaces, warnings }
   rows.push(['Fee', fee === undefined ? 'unknown' : sat(fee), feeRate ? rate(feeRate) : '']);
   rows.push(['Total', sat(cost), 'leaves the wallet']);
   return [
-    ...replaces.slice(0, 1).map((txid) => `Replaces ${txid}`),
+    ...replaces.map((txid) => `Replaces ${txid}`),
     ...table(rows, 1),
     ...warnings.map((warning) => `Warning: ${warning}`),
   ];

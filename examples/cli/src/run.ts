@@ -21,7 +21,8 @@ function newProgram({ stdout, defaultDir }: Environment): Command {
     .option('--dir <folder>', 'where wallets are kept; also SATCHEL_DIR', defaultDir)
     .option('--json', 'print one JSON document, with amounts in satoshis')
     .addOption(new Option('--bitcoind <url>', 'use a node, such as http://127.0.0.1:18443').conflicts('esplora'))
-    .option('--cookie <file>', "with --bitcoind: the node's .cookie, or a file with user:password")
+    .option('--cookie <file>', "with --bitcoind: the node's .cookie")
+    .option('--login <file>', 'with --bitcoind: a file that holds user:password')
     .addOption(new Option('--esplora <url>', 'use an Esplora server').conflicts('electrum'))
     .addOption(new Option('--electrum <url>', 'use an Electrum server, by ssl:// or tcp://').conflicts('bitcoind'))
     .option('--certificate <sha256>', 'with --electrum: the fingerprint of a self-signed certificate')
@@ -39,7 +40,7 @@ export async function run(args: readonly string[], environment: Environment): Pr
   const program = newProgram(environment);
   const session = new Session(environment, terminal, () => program.opts<GlobalOptions>());
   addSetupCommands(program.commandsGroup('Wallets:'), session);
-  addReadingCommands(program.commandsGroup('Receiving:'), session);
+  addReadingCommands(program.commandsGroup('Receiving and reading:'), session);
   addSpendingCommands(program.commandsGroup('Spending:'), session);
   addPsbtCommands(program.commandsGroup('Offline signing:'), session);
   addLabelCommands(program.commandsGroup('Labels and locks:'), session);

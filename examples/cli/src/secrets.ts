@@ -1,5 +1,4 @@
 import { existsSync } from 'node:fs';
-import { stat } from 'node:fs/promises';
 import type { Command } from 'commander';
 import {
   type AccountType,
@@ -12,7 +11,7 @@ import {
   type Wallet,
 } from 'satchel-wallet';
 import { CliError, usageError } from './errors.ts';
-import { readInput } from './files.ts';
+import { readSecretFile } from './files.ts';
 import type { Session } from './session.ts';
 
 /** Where `create` puts the recovery words, in the wallet's folder. */
@@ -32,22 +31,6 @@ export function withSecretOptions(command: Command, secretFile: string): Command
     .option('--secret-file <file>', secretFile)
     .option('--ask-passphrase', 'ask for a BIP39 passphrase')
     .option('--passphrase-file <file>', 'read a BIP39 passphrase from this file');
-}
-
-/** The text of a file that only its owner can read, or of a pipe, without the line ending that an editor adds. */
-async function readSecretFile(path: string, what: string): Promise<string> {
-  const bytes = await readInput(path, what);
-  const stats = await stat(path);
-  if (stats.isFile() && stats.mode & 0o077 && process.platform !== 'win32') {
-    throw new CliError('SECRET_EXPOSED', `Other users have access to ${path}. Run chmod 600 on it.`);
-  }
-  const encoding = { fffe: 'utf-16le', feff: 'utf-16be' }[bytes.toString('hex', 0, 2)] ?? 'utf-8';
-  try {
-    // A passphrase that is decoded wrongly would open another wallet.
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/[\r\n]+$/, '');
-  } catch {
-    throw new CliError('FILE', `Cannot read ${what}: save it as UTF-8.`);
-  }
 }
 
 function askSecret({ terminal }: Session, question: string, option: string): Promise<string> {

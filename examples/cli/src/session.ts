@@ -58,7 +58,7 @@ export class Session {
       throw new CliError('WALLET_EXISTS', `The wallet "${this.name}" exists already. Name another with --wallet.`);
     }
     const server = this.#givenServer();
-    if (server) this.#source = sourceFor(server);
+    if (server) this.#source = await sourceFor(server);
     await mkdir(this.pathOf('.'), { recursive: true, mode: 0o700 });
   }
 
@@ -88,7 +88,7 @@ export class Session {
     if (!server && network !== 'regtest') {
       throw usageError(`A ${network} wallet needs a server: give --bitcoind, --esplora or --electrum.`);
     }
-    this.#source = server ? sourceFor(server) : new DemoChain(this.pathOf('../demo-chain.json'));
+    this.#source = server ? await sourceFor(server) : new DemoChain(this.pathOf('../demo-chain.json'));
     return this.#source;
   }
 

@@ -34,9 +34,8 @@ async function sign(session: Session, path: string, options: SignOptions): Promi
 async function broadcast(session: Session, paths: readonly string[], options: ApprovalOptions): Promise<void> {
   const psbt = Psbt.combine(await Promise.all(paths.map((path) => readPsbt(session, path))));
   const wallet = await session.sync();
-  const preview = previewOf(wallet, psbt);
-  // Says what is missing before anybody is asked.
-  wallet.finalize(psbt);
+  // Finalizing says what is missing before anybody is asked.
+  const preview = previewOf(wallet, psbt, wallet.finalize(psbt).txid);
   await approve(session, preview, 'Send?', options);
   await publish(session, psbt, preview);
 }

@@ -39,8 +39,8 @@ function withDraftOptions(command: Command): Command {
 
 async function writePsbt(session: Session, draft: Draft, path: string, label: string | undefined): Promise<void> {
   const wallet = await session.wallet();
-  const { txid, psbt, replaces, expiresAt } = draft;
-  const preview = previewOf(wallet, psbt, replaces);
+  const { txid, psbt, expiresAt } = draft;
+  const preview = previewOf(wallet, psbt);
   const file = session.resolve(path);
   if (label) await wallet.setLabel(txid, label);
   await writeNew(file, psbt.toBytes());
@@ -54,7 +54,7 @@ async function writePsbt(session: Session, draft: Draft, path: string, label: st
 async function settle(session: Session, draft: Draft, options: DraftOptions): Promise<void> {
   const wallet = await session.wallet();
   try {
-    const preview = previewOf(wallet, draft.psbt, draft.replaces);
+    const preview = previewOf(wallet, draft.psbt);
     await approve(session, preview, options.psbt === undefined ? 'Send?' : 'Write the PSBT?', options);
     if (options.psbt !== undefined) await writePsbt(session, draft, options.psbt, options.label);
     else await publish(session, await signPsbt(session, draft.psbt, options), preview, options.label);
