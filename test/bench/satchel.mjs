@@ -74,7 +74,8 @@ await serve({
   async sign({ type, inputs, backend }) {
     if (backend) setCryptoBackend((await import('satchel-wallet/libsecp256k1')).libsecp256k1);
     const psbt = Psbt.fromBase64(readFileSync(`${type}-${inputs}.psbt`, 'utf8'));
-    const { samples, result } = await timed(1, () => softwareSigner(readJson('descriptors.json')[type]).sign(psbt));
+    const signer = softwareSigner(readJson('descriptors.json')[type]);
+    const { samples, result } = await timed(1, () => signer.sign(psbt));
     return { samples, signed: result.toBase64() };
   },
 

@@ -8,6 +8,7 @@ export {
   multisigDescriptor,
 } from './accounts/multisig.ts';
 export { type ConvertedKey, convertSlip132, descriptorFromSlip132, type Slip132Type } from './accounts/slip132.ts';
+export { type SignedHash, verifyTogether } from './curve/verify-together.ts';
 export {
   Descriptor,
   type DescriptorOptions,

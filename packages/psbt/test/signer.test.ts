@@ -270,6 +270,19 @@ describe('a software signer', () => {
     expect((await rejectionOf(signerOf(template).sign(spendOf(template)))).reason).toBe('faulty-signature');
   });
 
+  test('checks many signatures together, and still names the one input whose signature is wrong', async () => {
+    const [ecdsa, taproot] = ['wpkh(@A)', 'tr(@A)'].map((template) => descriptorOf(template));
+    const psbt = spendOf([...Array(60).fill(ecdsa), ...Array(4).fill(taproot)]);
+    const signer = signerOf('wpkh(@A)');
+    const alone = vi.spyOn(secp256k1(), 'verifyEcdsa');
+    onTestFinished(() => alone.mockRestore());
+    const signed = await signer.sign(psbt);
+    expect(alone).not.toHaveBeenCalled();
+    expect(signingStatus(signed).map(({ state }) => state)).toEqual(Array(64).fill('ready'));
+    const misled = withInput(psbt, { tapMerkleRoot: bytesOf('another tree') }, 62);
+    expect(await rejectionOf(signer.sign(misled))).toMatchObject({ code: 'INVALID_PSBT', input: 62 });
+  });
+
   test('derives one public key for each input, through the backend, and wipes each secret after use', async () => {
     const psbt = spendOf([...Array(5).fill('wpkh(@A)'), ...Array(5).fill('tr(@A)')]);
     const signer = signerOf('wpkh(@A)');

@@ -48,6 +48,10 @@ export function plugSecp256k1(implementation: Secp256k1 | undefined): void {
   plugged = implementation;
 }
 
+export function isSecp256k1Plugged(): boolean {
+  return plugged !== undefined;
+}
+
 /** The implementation in use now. */
 export function secp256k1(): Secp256k1 {
   return plugged ?? nobleSecp256k1;

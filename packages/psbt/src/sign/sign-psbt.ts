@@ -1,16 +1,16 @@
 import type { KeyPair } from '@satchel/descriptor';
-import { equalBytes, secp256k1 } from '@satchel/primitives';
-import { invalidPsbt } from '../errors.ts';
+import { equalBytes } from '@satchel/primitives';
 import { feeOf } from '../fee.ts';
 import { isFinal, type PsbtInput } from '../fields.ts';
 import type { Psbt } from '../psbt.ts';
 import { resolveSpend, type Spend } from '../spend/resolve.ts';
-import { SignatureChecker, sighashTypeOf, verifies } from '../spend/signature-checker.ts';
+import { SignatureChecker, sighashTypeOf } from '../spend/signature-checker.ts';
 import { type Slot, signatureFields, slotsOf } from '../spend/slots.ts';
 import { inputFields } from '../updater.ts';
+import { checkFresh, type FreshSignature } from './check-fresh.ts';
 import { type KeyFinder, type KeyStore, musigUnsupported } from './key-store.ts';
 import { ecdsaSignature, schnorrSignature, tweakedSecret } from './signatures.ts';
-import { refusal, SigningRules, type SoftwareSignerOptions } from './signing-rules.ts';
+import { SigningRules, type SoftwareSignerOptions } from './signing-rules.ts';
 
 /** A signer whose descriptor has no `*` knows its scripts, so for it the spent output is enough. */
 function withOwnScripts(psbt: Psbt, keys: KeyStore): Psbt {
@@ -38,19 +38,6 @@ function signatureBy(pair: KeyPair, spend: Spend, slot: Slot, hash: Uint8Array, 
   }
 }
 
-/** Why a fresh signature does not verify. Checking a claimed tweak only now saves a multiplication on every input. */
-function failureOf(index: number, pair: KeyPair, spend: Spend, slot: Slot): Error {
-  if (spend.type === 'taproot' && slot.type === 'tap-key' && !equalBytes(slot.publicKey, spend.outputKey)) {
-    const secret = tweakedSecret(pair.secretKey, pair.publicKey, spend.merkleRoot);
-    const outputKey = secp256k1().publicKey(secret).subarray(1);
-    secret.fill(0);
-    if (!equalBytes(outputKey, spend.outputKey)) {
-      return invalidPsbt('the internal key and merkle root do not lead to the spent output', { input: index });
-    }
-  }
-  return refusal(index, 'faulty-signature', 'the signature does not verify, so the crypto backend or memory is faulty');
-}
-
 function isMusigParticipant(input: PsbtInput, find: KeyFinder): boolean {
   const participants = input.musigParticipants.flatMap(({ participantKeys }) => participantKeys);
   return participants.some((key) => {
@@ -65,14 +52,14 @@ export function signPsbt(given: Psbt, keys: KeyStore, options: SoftwareSignerOpt
   const psbt = withOwnScripts(given, keys);
   const checker = new SignatureChecker(psbt.unsignedTx, psbt.inputs);
   const rules = new SigningRules(psbt, checker, options);
+  const fresh: FreshSignature[] = [];
 
   const signSlot = (index: number, spend: Spend, slot: Slot, pair: KeyPair): Slot[] => {
     if (checker.isValid(index, spend, slot)) return [];
     const sighashType = rules.approve(index, spend, slot);
     const hash = checker.hashFor(index, spend, slot, sighashType);
     const signed = { ...slot, signature: signatureBy(pair, spend, slot, hash, sighashType) };
-    // A faulty signature can give the key away, so none leaves unchecked.
-    if (!verifies(spend, signed, hash)) throw failureOf(index, pair, spend, slot);
+    fresh.push({ index, spend, slot: signed, hash });
     return [signed];
   };
 
@@ -95,6 +82,7 @@ export function signPsbt(given: Psbt, keys: KeyStore, options: SoftwareSignerOpt
 
   const spends = psbt.inputs.map((input, index) => (isFinal(input) ? undefined : resolveSpend(input, index)));
   const signed = spends.map((spend, index) => (spend ? signInput(psbt.inputs[index]!, index, spend) : []));
+  checkFresh(fresh);
   const sighashTypes = signed.flat().map((slot) => sighashTypeOf(slot)!);
   return sighashTypes.length > 0 ? psbt.withSignatures({ inputs: signed.map(signatureFields) }, sighashTypes) : given;
 }

@@ -1,0 +1,42 @@
+import { verifyTogether } from '@satchel/descriptor';
+import { equalBytes, isSecp256k1Plugged, taprootOutputKey } from '@satchel/primitives';
+import { invalidPsbt } from '../errors.ts';
+import type { Spend } from '../spend/resolve.ts';
+import { signedHashOf, verifies } from '../spend/signature-checker.ts';
+import type { Slot } from '../spend/slots.ts';
+import { refusal } from './signing-rules.ts';
+
+/** A signature that was just made for an input, and has not been released. */
+export interface FreshSignature {
+  readonly index: number;
+  readonly spend: Spend;
+  readonly slot: Slot;
+  readonly hash: Uint8Array;
+}
+
+/** Fewer do not repay the shared work, and more would only take memory. */
+const MIN_TOGETHER = 64;
+const MAX_TOGETHER = 1024;
+
+/** Why a fresh signature does not verify. Checking a claimed tweak only now saves a multiplication on every input. */
+function failureOf({ index, spend, slot }: FreshSignature): Error {
+  if (spend.type === 'taproot' && slot.type === 'tap-key' && !equalBytes(slot.publicKey, spend.outputKey)) {
+    const tweaked = taprootOutputKey(slot.publicKey, spend.merkleRoot);
+    if (!tweaked || !equalBytes(tweaked.key, spend.outputKey)) {
+      return invalidPsbt('the internal key and merkle root do not lead to the spent output', { input: index });
+    }
+  }
+  return refusal(index, 'faulty-signature', 'the signature does not verify, so the crypto backend or memory is faulty');
+}
+
+/** A faulty signature can give the key away, so none leaves unchecked. */
+export function checkFresh(fresh: readonly FreshSignature[]): void {
+  for (let start = 0; start < fresh.length; start += MAX_TOGETHER) {
+    const batch = fresh.slice(start, start + MAX_TOGETHER);
+    const signed = batch.map(({ spend, slot, hash }) => signedHashOf(spend, slot, hash));
+    const isWorthSharing = batch.length >= MIN_TOGETHER && !isSecp256k1Plugged();
+    if (isWorthSharing && signed.every((one) => one !== undefined) && verifyTogether(signed)) continue;
+    const faulty = batch.find((_, at) => !verifies(signed[at]));
+    if (faulty) throw failureOf(faulty);
+  }
+}
