@@ -20,6 +20,7 @@ import {
   type Sightings,
 } from './changeset.ts';
 import { reachable, type Spend, TxNode } from './tx-node.ts';
+import { TxidFilter } from './txid-filter.ts';
 
 /** A transaction's fee, or `undefined` with the outputs that must be known first. */
 export interface FeeResult {
@@ -49,6 +50,7 @@ export class TxGraph {
   readonly #wholeNodes: TxNode[] = [];
   readonly #anchoredAt = new Map<number, TxNode[]>();
   #journal: TxNode[] | undefined;
+  #filter: TxidFilter | undefined;
   #latestSighting = 0;
 
   static fromChangeSet(changeSet: GraphChangeSet): TxGraph {
@@ -144,8 +146,7 @@ export class TxGraph {
   conflictsOf(tx: Transaction): string[] {
     const spenders: TxNode[] = [];
     checkTransaction('tx', tx).forEachSpend((bytes, txidAt, vout) => {
-      for (const spender of this.#nodes.get(hashToHex(bytes, txidAt))?.spendOf(vout)?.spenders ?? [])
-        spenders.push(spender);
+      for (const spender of this.nodeAt(bytes, txidAt)?.spendOf(vout)?.spenders ?? []) spenders.push(spender);
     });
     return txidsOf(new Set(spenders)).filter((txid) => txid !== tx.txid);
   }
@@ -171,6 +172,12 @@ export class TxGraph {
   /** @internal */
   node(txid: string): TxNode | undefined {
     return this.#nodes.get(txid);
+  }
+
+  /** @internal By a txid in wire order, as an input has it. */
+  nodeAt(bytes: Uint8Array, txidAt: number): TxNode | undefined {
+    if (!this.#filter || this.#nodes.size > this.#filter.capacity) this.#filter = new TxidFilter(this.#nodes);
+    return this.#filter.mayHold(bytes, txidAt) ? this.#nodes.get(hashToHex(bytes, txidAt)) : undefined;
   }
 
   /** @internal */
@@ -203,6 +210,7 @@ export class TxGraph {
     if (!node) {
       node = new TxNode(txid);
       this.#nodes.set(txid, node);
+      this.#filter?.add(txid);
     }
     return node;
   }

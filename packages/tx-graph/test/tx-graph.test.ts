@@ -7,6 +7,18 @@ import { blockAt, chainTo, hashOf, makeTx, OURS, ownedIn, scenario } from './sup
 const pay = (amount) => [{ amount, script: OURS }];
 
 describe('TxGraph', () => {
+  test('finds every conflict and no other while it grows past the size of its txid filter', () => {
+    const graph = new TxGraph();
+    const spending = (name, coin) => makeTx(name, [`${hashOf(`coin ${coin}`)}:0`], pay(5n));
+    const held = Array.from({ length: 600 }, (_, coin) => spending('first', coin));
+    const conflicts = (coin) => graph.conflictsOf(spending('second', coin));
+    for (const [coin, tx] of held.entries()) {
+      expect(conflicts(coin)).toEqual([]);
+      graph.insertTx(tx);
+      expect([conflicts(coin), conflicts(coin >> 1)]).toEqual([[tx.txid], [held[coin >> 1].txid]]);
+    }
+  });
+
   test('returns only news from each change', () => {
     const graph = new TxGraph();
     const tx = makeTx('a', [`${hashOf('x')}:0`], pay(5n));

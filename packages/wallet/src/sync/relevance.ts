@@ -1,4 +1,4 @@
-import { hashToHex, scriptTypeOf, type Transaction } from '@satchel/primitives';
+import { scriptTypeOf, type Transaction } from '@satchel/primitives';
 import { GraphChangeSet, type TxNode } from '@satchel/tx-graph';
 import type { WalletState } from '../state.ts';
 import { isPossible } from './check-update.ts';
@@ -24,7 +24,7 @@ export function isRelevant(state: WalletState, tx: Transaction, origin: Origin):
   const { graph, index } = state;
   let relevant = index.paysUs(tx);
   tx.forEachSpend((bytes, txidAt, vout) => {
-    const parent = relevant ? undefined : graph.node(hashToHex(bytes, txidAt));
+    const parent = relevant ? undefined : graph.nodeAt(bytes, txidAt);
     if (!parent) return;
     relevant = Boolean(parent.spendOf(vout) ?? index.outputAt(parent.txid, vout));
     relevant ||= origin === 'feed' && mayTurnOutOurs(state, parent, vout);
