@@ -48,6 +48,7 @@ describe('send and bump', () => {
       ['', { keys: ['\x03'] }, 130, 'ABORTED'],
       ['', { keys: ['\x04'] }, 130, 'ABORTED'],
       ['', { keys: [() => interruption.abort()], signal: interruption.signal }, 130, 'ABORTED'],
+      ['', { keys: [(stdin) => void stdin.emit('error', new Error('EIO'))] }, 130, 'ABORTED'],
       ['', {}, 2, 'USAGE'],
       [' -y --secret-file wrong', {}, 1, 'CANNOT_SIGN'],
       [' -y --psbt wrong', {}, 1, 'FILE'],

@@ -21,14 +21,14 @@ export class Cli {
 
   /**
    * Runs a command line: a list, or text that is split at spaces. With `keys` there is a terminal, and each prompt
-   * gets the next of them; a function is called there instead, and may return keys.
+   * gets the next of them; a function is called there instead, with stdin, and may return keys.
    */
   async run(command, { keys, signal = new AbortController().signal } = {}) {
     const isTTY = keys !== undefined;
     const answers = [...(keys ?? [])];
     const result = { stdout: '', stderr: '' };
     const stdin = Object.assign(new PassThrough(), { isTTY });
-    const answer = async (next = '\x04') => stdin.write((typeof next === 'function' ? await next() : next) ?? '');
+    const answer = async (next = '\x04') => stdin.write((typeof next === 'function' ? await next(stdin) : next) ?? '');
     const [stdout, stderr] = ['stdout', 'stderr'].map((name) => {
       const write = (chunk, _, done) => {
         result[name] += chunk;

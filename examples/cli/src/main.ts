@@ -24,7 +24,8 @@ stdout.on('error', (error: NodeJS.ErrnoException) => {
   stderr.write(`Error: the result could not be written (${error.code}).\n`);
   process.exitCode = 1;
 });
-stderr.on('error', () => {});
+// A terminal that was closed must not end the process before a draft is freed.
+for (const stream of [stdin, stderr]) stream.on('error', () => {});
 
 const exitCode = await run(process.argv.slice(2), {
   stdin,

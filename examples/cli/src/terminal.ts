@@ -78,7 +78,7 @@ export class Terminal {
     this.#bar = '';
   }
 
-  /** Reads a line. Ctrl-C, Ctrl-D and a signal all reject with `ABORTED`. */
+  /** Reads a line. Ctrl-C, Ctrl-D, a signal and a closed terminal all reject with `ABORTED`. */
   async ask(question: string, { isSecret = false }: { isSecret?: boolean } = {}): Promise<string> {
     const { stdin, stderr, signal } = this.#streams;
     if (signal.aborted) throw interrupted();
@@ -86,7 +86,8 @@ export class Terminal {
     const output = isSecret ? new Writable({ write: (_chunk, _encoding, done) => done() }) : stderr;
     const reader = createInterface({ input: stdin, output, terminal: true, historySize: 0, signal });
     const answer = await new Promise<string | undefined>((resolve) => {
-      reader.once('close', () => resolve(undefined)).question(question, resolve);
+      for (const ending of ['close', 'error']) reader.on(ending, () => resolve(undefined));
+      reader.question(question, resolve);
       if (isSecret) stderr.write(question);
     });
     reader.close();
