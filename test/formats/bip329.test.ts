@@ -57,6 +57,7 @@ test('a bad line is reported by its number, and the others are kept', async () =
     [{ type: 'addr', ref: bip84.first, label: 'a' }, /not regtest/],
     [{ ...RECORDS[1], label: undefined, spendable: false }, /Only an output/],
     [{ type: 'spscan', ref: 'spscan1q', label: 'a' }, /type "spscan"/],
+    [{ type: 'KyZpNDKnfs94vbrwhJneDi77V6jF64PWPF8x5cdJb8ifgg2DUc9d', ref: txid }, /^Its type is none/],
     [{ type: 'xpub', ref: xprv, label: 'a' }, /extended public key/],
   ];
   const result = await importBip329(wallet, fileOf(['', RECORDS[0], '', ...bad.map(([line]) => line), RECORDS[2]]));

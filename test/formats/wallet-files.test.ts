@@ -4,6 +4,7 @@ import fc from 'fast-check';
 import { Descriptor, isSatchelError, multisigDescriptor } from 'satchel-wallet';
 import { importWalletFile } from 'satchel-wallet/formats';
 import { describe, expect, test } from 'vitest';
+import { parseEditedJson } from '../../packages/formats/src/import/edited-json.ts';
 import { thrownBy } from '../support/errors.ts';
 import { runs } from '../support/needs.ts';
 import { MNEMONIC } from '../wallet/support.ts';
@@ -242,6 +243,34 @@ const FILES = [
   ],
   ['Electrum', electrum, 'electrum', [segwit]],
   [
+    'Electrum with imported addresses in its appended changes',
+    [
+      { wallet_type: 'imported', addresses: { [bip44.first]: {}, [bip49.first]: {} } },
+      { op: 'add', path: `/addresses/${bip84.first}`, value: { type: 'p2wpkh', pubkey: publicKey } },
+      { op: 'add', path: `/addr_history/${bip84.first}`, value: [] },
+      { op: 'remove', path: `/addresses/${bip49.first}` },
+      { op: 'add', path: `/addresses/${bip86.first}`, value: {} },
+    ]
+      .map((part) => JSON.stringify(part))
+      .join(',\n'),
+    'electrum',
+    [[`addr(${bip44.first})`], [`wpkh(${publicKey})`], [`addr(${bip86.first})`]],
+    /3 accounts/,
+  ],
+  [
+    "Jade's unsorted multisig",
+    `Sorted: False\n${setup}`,
+    'coldcard-multisig',
+    [wsh.map((body) => body.replace('sorted', ''))],
+  ],
+  ["Jade's sorted multisig", `Sorted: True\n${setup}`, 'coldcard-multisig', [wsh]],
+  [
+    'JSON with commas and brackets in and before comments',
+    `{"a": [1, /* ] " */ ], "b": "// ,}", "desc": "${bip84.descriptor}", # {{ it's "\n // ,\n}`,
+    'descriptors',
+    [segwit],
+  ],
+  [
     'Electrum with changes appended',
     `${JSON.stringify(electrum)},\n{"op": "add", "path": "/a", "value": 1},\n{"op": "a`,
     'electrum',
@@ -330,12 +359,36 @@ test.each([
     { ...electrum, use_encryption: true, keystore: { ...electrum.keystore, xprv: 'c2VjcmV0' } },
     segwit,
   ],
+  ['a mnemonic beside a descriptor', `Seed words: ${MNEMONIC}\n${bip84.descriptor}`, segwit],
+  [
+    'a numbered mnemonic',
+    `${bip84.descriptor}\n${MNEMONIC.split(' ')
+      .map((word, at) => `${at + 1}. ${word}`)
+      .join('\n')}`,
+    segwit,
+  ],
   ["Wasabi's secret", { ...skeleton, EncryptedSecret: '6PYsecret' }, segwit],
 ])('%s is left out, and reported', (_, file, account) => {
   const imported = read(file);
   expect([imported.hadSecrets, bodiesOf(imported)]).toEqual([true, [account]]);
   expect(JSON.stringify(imported)).not.toMatch(/prv|abandon|KyZp|c2Vj|6PY/);
   expect(imported.warnings.join()).toMatch(/seed or private key/);
+});
+
+test('the last index that was handed out is given for each account', () => {
+  expect(read({ descriptors: core }).lastRevealed).toEqual([29, undefined, undefined]);
+  expect(read(zpub).lastRevealed).toEqual([undefined]);
+});
+
+test('any JSON reads as the plain parser reads it, also with comments and trailing commas', () => {
+  const edited = (value) => JSON.stringify(value, null, 1).replace(/\n(?= *[\]}])/g, ', /* [ */ # "\n');
+  fc.assert(
+    fc.property(fc.jsonValue({ maxDepth: 5 }), (value) => {
+      const plain = JSON.stringify(value);
+      for (const text of [plain, edited(value)]) expect(parseEditedJson(text)).toEqual(JSON.parse(plain));
+    }),
+    { seed: 1, numRuns: runs(200, 2000) },
+  );
 });
 
 describe('networks', () => {
@@ -429,6 +482,8 @@ test.each([
   ['a file over the limit', new Uint8Array(32_000_001), /limit of 32,000,000/],
   ['text over the limit', 'a '.repeat(500_001), /limit of 1,000,000/],
   ['deep nesting', '{"a":'.repeat(101), /deeper than the limit of 100/],
+  ['too many items', `{"a":[${'0,'.repeat(1_000_000)}0]}`, /more items than the limit of 1,000,000/],
+  ['an unclear "Sorted" line', `Sorted: maybe\n${setup}`, /neither True nor False/],
   ['too many descriptors', { descriptors: Array(5001).fill(0) }, /limit of 5,000/],
   ['too long a descriptor', { desc: 'a'.repeat(1_000_001) }, /limit of 1,000,000/],
   ['too many cosigners', setup + keyLines.repeat(6), /limit of 20/],

@@ -2,7 +2,7 @@ import { groupDigits, isSatchelError, quote, SatchelError } from '@satchel/primi
 import { checkLabelRecord, LABEL_TYPES, type LabelRecord, type Wallet } from '@satchel/wallet';
 import * as z from 'zod/mini';
 import { checkWallet } from './export/keychains.ts';
-import { parseEditedJson } from './import/fields.ts';
+import { parseEditedJson } from './import/edited-json.ts';
 import { LINE_BREAK } from './import/lines.ts';
 import { checkFile, encodingOf } from './text.ts';
 
@@ -100,7 +100,9 @@ export async function importBip329(wallet: Wallet, file: string | Uint8Array | A
     const { data, error } = schema.safeParse(fields);
     if (!data) return `Its "${String(error.issues[0]!.path[0])}" is missing or of the wrong type.`;
     const type = LABEL_TYPES.find((known) => known === data.type);
-    if (!type) return `Its type ${quote(data.type)} is none of ${LABEL_TYPES.join(', ')}.`;
+    // In lower case, a private key would get past the filter in `quote`.
+    if (!type)
+      return `Its type${data.type.length > 20 ? '' : ` ${quote(data.type)}`} is none of ${LABEL_TYPES.join(', ')}.`;
     // Exporters write an empty label for whatever has none, which must not erase one.
     const label = data.label || undefined;
     const locked = type === 'output' && typeof data.spendable === 'boolean' ? !data.spendable : undefined;

@@ -130,5 +130,9 @@ export function readColdcardMultisig(lines: readonly Line[], findings: Findings)
   if (policy === undefined) findings.warn('The file has no "Policy" line, so every key must sign.');
   const [, threshold, total] = /^(\d{1,3})\D+(\d{1,3})$/.exec(policy ?? `${keys.length} of ${keys.length}`) ?? [];
   if (!threshold) throw invalidFile('its "Policy" line is not of the form "2 of 3"');
-  findings.addMultisig(scriptNamed(format?.replace(/\s+/g, '') ?? 'p2sh'), Number(threshold), Number(total), keys);
+  // Jade adds this line for a wallet that keeps its keys in the order given.
+  const sorted = onlySetting(lines, 'sorted') ?? 'true';
+  if (sorted !== 'true' && sorted !== 'false') throw invalidFile('its "Sorted" line is neither True nor False');
+  const type = scriptNamed(format?.replace(/\s+/g, '') ?? 'p2sh');
+  findings.addMultisig(type, Number(threshold), Number(total), keys, sorted === 'true' ? 'sortedmulti' : 'multi');
 }

@@ -66,7 +66,7 @@ export function readCaravan(file: Fields, findings: Findings): void {
   const quorum = file.object('quorum');
   const [threshold, total] = [quorum.needInteger('requiredSigners'), quorum.integer('totalSigners') ?? keys.length];
   findings.addMultisig(scriptNamed(file.needText('addressType')), threshold, total, keys);
-  findings.warnOfHandedOut(indexAt(file, 'startingAddressIndex'));
+  findings.noteHandedOut(indexAt(file, 'startingAddressIndex'));
 }
 
 export function readLiana(file: Fields, findings: Findings): void {

@@ -1,5 +1,6 @@
 import { addDescriptors, type ListedDescriptor } from './descriptor-list.ts';
-import { Fields, parseEditedJson } from './fields.ts';
+import { parseEditedJson } from './edited-json.ts';
+import { Fields } from './fields.ts';
 import { type Branches, checkAccountCount, type Findings } from './findings.ts';
 import type { Line } from './lines.ts';
 

@@ -131,7 +131,7 @@ export function addDescriptors(
         accounts.push({ listed, branches: [receive, change], asWritten: isWhole ? written : undefined });
       }
     }
-    const further = change && { role: undefined, isComplete: true };
+    const further = change && { role: undefined, isComplete: true, nextIndex: undefined };
     for (const descriptor of change ? branches.slice(2) : branches) {
       singles.push({ ...listed, ...further, descriptor, body: canonicalBody(descriptor) });
     }
@@ -156,7 +156,7 @@ export function addDescriptors(
     .sort((a, b) => rankOf(a) - rankOf(b))
     .map(({ listed, branches, asWritten }) => {
       findings.addAccount(branches, asWritten);
-      findings.warnOfHandedOut(listed.nextIndex);
+      if (branches[0].isRanged) findings.noteHandedOut(listed.nextIndex);
       return branches;
     });
 }

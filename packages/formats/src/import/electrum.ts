@@ -8,9 +8,6 @@ import { type FileKey, readKey, SINGLE_KEY_TYPES, scriptNamed, wrapIn } from './
 const MAX_CHECKED_ADDRESSES = 200;
 const BRANCH_NAMES = ['receiving', 'change'] as const;
 
-/** Electrum 4.5 and later append changes to the file. None of them changes a key. */
-export const ELECTRUM_PATCH: RegExp = /,\s*\{\s*"op"\s*:/;
-
 export const OLD_ELECTRUM_SEED: string =
   'its seed is from before Electrum 2.0, and no descriptor derives its keys. Send its coins to a new wallet with Electrum';
 

@@ -1,44 +1,6 @@
 import * as z from 'zod/mini';
 import { invalidFile } from '../errors.ts';
 
-/** A string, which stays, or a comment or a comma before a closing bracket, which go. */
-const STRING_OR_NOISE = /("[^"\\\n]*(?:\\.[^"\\\n]*)*"?)|(?:\/\/|#).*|\/\*[\s\S]*?(?:\*\/|$)|,(?=\s*[\]}])/g;
-
-const MAX_DEPTH = 100;
-
-/** The parser would spend seconds and gigabytes on a file of opening brackets. */
-function checkDepth(text: string): void {
-  let [depth, isInString] = [0, false];
-  for (let at = 0; at < text.length; at++) {
-    const character = text[at];
-    if (isInString) {
-      if (character === '\\') at++;
-      else isInString = character !== '"' && character !== '\n';
-    } else if (character === '"') isInString = true;
-    else if (character === '}' || character === ']') depth--;
-    else if ((character === '{' || character === '[') && ++depth > MAX_DEPTH) {
-      throw invalidFile(`its JSON is nested deeper than the limit of ${MAX_DEPTH}`);
-    }
-  }
-}
-
-/** Reads JSON, also with the comments, trailing commas and no-break spaces that editing by hand leaves. */
-export function parseEditedJson(text: string): unknown {
-  checkDepth(text);
-  const tidy = (json: string): string =>
-    json.replace(STRING_OR_NOISE, (_, string?: string) => string ?? '').replaceAll('\u00a0', ' ');
-  // A second pass finds the commas that a comment hid.
-  for (const attempt of [(): string => text, (): string => tidy(tidy(text))]) {
-    try {
-      return JSON.parse(attempt());
-    } catch {
-      // The parser's own message quotes the text.
-    }
-  }
-  if (text.includes('\ufffd')) throw invalidFile('it is neither UTF-8 nor UTF-16 text; save it as UTF-8');
-  throw invalidFile('it starts like JSON, but is damaged or cut short; export it again');
-}
-
 function isObject(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }

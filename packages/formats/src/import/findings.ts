@@ -59,6 +59,7 @@ export class Findings {
   /** The network that the caller expects. */
   readonly expected: Network | undefined;
   readonly #accounts: ImportedAccount[] = [];
+  readonly #lastRevealed: (number | undefined)[] = [];
   readonly #keys: ImportedKey[] = [];
   readonly #warnings = new Set<string>();
   #named: Network | undefined;
@@ -77,9 +78,10 @@ export class Findings {
   }
 
   /** Addresses that the other wallet gave away would be given away again, and could lie beyond a scan's gap. */
-  warnOfHandedOut(nextIndex: number | undefined): void {
+  noteHandedOut(nextIndex: number | undefined): void {
     if (!nextIndex || nextIndex < 0) return;
     const account = this.#accounts.length;
+    this.#lastRevealed[account - 1] = nextIndex - 1;
     this.warn(
       `Account ${account} has handed out receive addresses up to index ${nextIndex - 1}. Reveal them before the first sync.`,
     );
@@ -110,8 +112,14 @@ export class Findings {
     return this.#addStandard([key], (path) => wrapIn(type, key.expression + path));
   }
 
-  /** Keys are sorted at each index (BIP67), as every program does that lists them without a descriptor. */
-  addMultisig(type: DescriptorType | undefined, threshold: number, total: number, keys: readonly FileKey[]): Branches {
+  /** Keys are sorted at each index (BIP67), unless the file says otherwise. */
+  addMultisig(
+    type: DescriptorType | undefined,
+    threshold: number,
+    total: number,
+    keys: readonly FileKey[],
+    name: 'sortedmulti' | 'multi' = 'sortedmulti',
+  ): Branches {
     if (type !== 'wsh' && type !== 'sh-wsh' && type !== 'sh') {
       throw invalidFile('its multisig script type is none of P2WSH, P2SH-P2WSH and P2SH');
     }
@@ -123,7 +131,7 @@ export class Findings {
       throw invalidFile('it lists one key twice, which would count as two towards the threshold');
     }
     return this.#addStandard(keys, (path) =>
-      wrapIn(type, `sortedmulti(${threshold},${keys.map(({ expression }) => expression + path).join(',')})`),
+      wrapIn(type, `${name}(${threshold},${keys.map(({ expression }) => expression + path).join(',')})`),
     );
   }
 
@@ -175,6 +183,7 @@ export class Findings {
       format,
       ...(network && { network }),
       accounts: this.#accounts,
+      lastRevealed: this.#accounts.map((_, at) => this.#lastRevealed[at]),
       keys: this.#keys,
       hadSecrets,
       warnings: [...this.#warnings],

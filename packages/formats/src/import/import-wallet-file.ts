@@ -12,12 +12,13 @@ import {
 } from './coldcard.ts';
 import { DESCRIPTOR_FIELDS, readCaravan, readDescriptorJson, readLiana, readSparrow } from './coordinators.ts';
 import { CORE_COMMAND, readCore, readCoreCommand } from './core.ts';
-import { ELECTRUM_PATCH, readElectrum } from './electrum.ts';
-import { Fields, parseEditedJson } from './fields.ts';
+import { readElectrum } from './electrum.ts';
+import { parseWithPatches } from './electrum-patches.ts';
+import { Fields } from './fields.ts';
 import { Findings } from './findings.ts';
 import { type Line, linesOf } from './lines.ts';
 import { addLoneKey, hasDescriptor, loneKeysOf, readDescriptorLines, readLoneKeys } from './plain.ts';
-import { holdsSecrets, refuseKnownKinds, unknownText } from './unreadable.ts';
+import { holdsMnemonic, holdsSecrets, refuseKnownKinds, unknownText } from './unreadable.ts';
 import type { WalletFile, WalletFileFormat } from './wallet-file.ts';
 import { readWasabi } from './wasabi.ts';
 
@@ -46,7 +47,7 @@ const JSON_READERS: readonly (readonly [WalletFileFormat, string[], (file: Field
   ];
 
 function readJson(text: string, findings: Findings): WalletFileFormat {
-  const value = parseEditedJson(text.split(ELECTRUM_PATCH, 1)[0]!);
+  const value = parseWithPatches(text);
   const whole = new Fields(Array.isArray(value) ? { descriptors: value } : value);
   // A JSON-RPC reply has the list under "result".
   const file = whole.has('result') ? whole.object('result') : whole;
@@ -120,5 +121,5 @@ export function importWalletFile(
   const format = readLines(linesOf(text), findings);
   if (!format) throw unknownText(text.trimStart());
   // A wrapped line can cut a private key anywhere.
-  return findings.finish(format, holdsSecrets(text) || holdsSecrets(text.replace(/\s+/g, '')));
+  return findings.finish(format, holdsSecrets(text) || holdsSecrets(text.replace(/\s+/g, '')) || holdsMnemonic(text));
 }

@@ -1,8 +1,9 @@
-import { decodeWif } from '@satchel/descriptor';
+import { decodeWif, isValidMnemonic } from '@satchel/descriptor';
 import { SatchelError } from '@satchel/primitives';
 import { invalidFile } from '../errors.ts';
 import { OLD_ELECTRUM_SEED } from './electrum.ts';
 
+const MAX_MNEMONIC_TRIES = 200;
 const FROM_SPARROW = 'In Sparrow, choose File > Export Wallet > Output Descriptor';
 const FROM_CORE = 'for Bitcoin Core, save the reply of "bitcoin-cli listdescriptors"';
 
@@ -58,6 +59,19 @@ export function holdsSecrets(text: string): boolean {
     /" *(seed|xprv|passphrase|mnemonic|EncryptedSecret|masterPrivateExtendedKey|keypairs) *"\s*:\s*(\{\s*)?"[^"]/i;
   if (secretField.test(text) || /\b[xyztuvYZUV]prv\w{8}|\bt?sp(scan|spend)1\w{50}/.test(text)) return true;
   for (const [word] of text.matchAll(/\b[59KLc][1-9A-HJ-NP-Za-km-z]{50,51}\b/g)) if (decodeWif(word)) return true;
+  return false;
+}
+
+/** Whether English recovery words stand among other text, perhaps numbered or on several lines. */
+export function holdsMnemonic(text: string): boolean {
+  const words = text.toLowerCase().split(/[\s\d.,:;"#)]+/);
+  let [run, tries] = [0, 0];
+  for (const [at, word] of words.entries()) {
+    run = /^[a-z]{3,8}$/.test(word) ? run + 1 : 0;
+    for (let count = 12; count <= Math.min(run, 24) && tries++ < MAX_MNEMONIC_TRIES; count += 3) {
+      if (isValidMnemonic(words.slice(at + 1 - count, at + 1).join(' '))) return true;
+    }
+  }
   return false;
 }
 

@@ -38,6 +38,8 @@ export interface WalletFile {
   readonly network?: Network;
   /** The likeliest first. A cosigner's file has none. */
   readonly accounts: ImportedAccount[];
+  /** For each account, the last receive index that the other wallet handed out, if the file tells. */
+  readonly lastRevealed: (number | undefined)[];
   /** Keys that stand alone in the file, to build a multisig wallet with. */
   readonly keys: ImportedKey[];
   /** Whether the file held a seed or private key, even an encrypted one. None is returned. */
