@@ -1,7 +1,7 @@
 // The header tree's two targets, as one JSON object: validating against merely hashing, in CPU time, and the
-// memory that 1,000,000 headers take. Run install.mjs first.
+// memory that 1,000,000 headers take.
 import { hash } from 'node:crypto';
-import { mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -112,9 +112,13 @@ async function footprint(bytes) {
   }
 }
 
+function compareMainnet() {
+  const run = new Uint8Array(readFileSync(MAINNET_RUN));
+  const checkpoint = { height: 822_528, header: BlockHeader.fromBytes(run.subarray(0, 80)) };
+  return compare(run.subarray(80), { network: 'mainnet', checkpoint }, 21);
+}
+
 const regtest = mineRegtest();
 const million = { ...(await footprint(regtest)), ...(await compare(regtest, { network: 'regtest' }, 3)) };
-const run = new Uint8Array(readFileSync(MAINNET_RUN));
-const checkpoint = { height: 822_528, header: BlockHeader.fromBytes(run.subarray(0, 80)) };
-const mainnet = await compare(run.subarray(80), { network: 'mainnet', checkpoint }, 21);
+const mainnet = existsSync(MAINNET_RUN) ? await compareMainnet() : undefined;
 console.log(JSON.stringify({ mainnet, million }));

@@ -38,13 +38,13 @@ export function speedRow(work, ours, theirs, target) {
   );
 }
 
-/** How our own time grows from a smaller size to a larger one. */
+/** Our time beside our own for less work. */
 export function growthRow(work, large, small, smallName, limit) {
   const ratio = median(large) / median(small);
   row(
     work,
     duration(large),
-    `ours at ${smallName}: ${duration(small)}`,
+    `ours, ${smallName}: ${duration(small)}`,
     `${figure(ratio)} times`,
     limit ? `at most ${limit}` : '',
     limit && ratio <= limit,

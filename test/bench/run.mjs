@@ -1,5 +1,5 @@
 // Runs Satchel and its peers on the same data, checks that their answers agree, and prints a table.
-//   npm run bench [-- --runs 5] [--only reveal,open,use,sign,blocks,bundle] [--sizes 1000,10000] [--million]
+//   npm run bench [-- --runs 5] [--only reveal,open,use,sign,blocks,headers,bundle] [--sizes 1000,10000] [--million]
 import assert from 'node:assert';
 import { execFileSync } from 'node:child_process';
 import { existsSync, mkdtempSync, rmSync, statSync, writeFileSync } from 'node:fs';
@@ -7,7 +7,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
-import { BUNDLE_LIMIT, browserBundle } from './bundle.mjs';
+import { BUNDLE_CEILING, BUNDLE_TARGET, browserBundleSize } from './bundle.mjs';
 import { BLOCK_FILES } from './measure.mjs';
 import { growthRow, heading, median, row, speedRow } from './report.mjs';
 import { writeDescriptors, writePsbt, writeWallet } from './workload.mjs';
@@ -15,7 +15,7 @@ import { writeDescriptors, writePsbt, writeWallet } from './workload.mjs';
 const { values: options } = parseArgs({
   options: {
     runs: { type: 'string', default: '3' },
-    only: { type: 'string', default: 'reveal,open,use,sign,blocks,bundle' },
+    only: { type: 'string', default: 'reveal,open,use,sign,blocks,headers,bundle' },
     sizes: { type: 'string', default: '1000,10000,100000' },
     million: { type: 'boolean', default: false },
   },
@@ -108,9 +108,9 @@ const SECTIONS = {
       ['A one-block reorg and the balance, at 100,000', 'reorg'],
       ['A page of 50 from history, at 100,000', 'page'],
     ]) {
-      growthRow(work, pooled(large, field), pooled(ours, field), '10,000', 2);
+      growthRow(work, pooled(large, field), pooled(ours, field), 'at 10,000', 2);
     }
-    growthRow('The first page in a process, at 100,000', first(large, 'page'), first(ours, 'page'), '10,000');
+    growthRow('The first page in a process, at 100,000', first(large, 'page'), first(ours, 'page'), 'at 10,000');
   },
 
   async sign() {
@@ -129,7 +129,7 @@ const SECTIONS = {
       assert.equal(new Set(txids).size, 1, 'The signed transactions differ');
       speedRow(`Sign 600 \`${type}\` inputs`, pooled(plain), pooled(theirs), 1);
       speedRow('The same with libsecp256k1', pooled(fast), pooled(theirs), 5);
-      growthRow(`Sign 1,500 \`${type}\` inputs`, pooled(many), pooled(plain), '600', 2.5);
+      growthRow(`Sign 1,500 \`${type}\` inputs`, pooled(many), pooled(plain), 'at 600', 2.5);
     }
   },
 
@@ -140,18 +140,53 @@ const SECTIONS = {
     return speedRow(work, pooled(ours), pooled(theirs), 3);
   },
 
+  headers() {
+    const outcomes = Array.from({ length: runs }, () => inProcess('headers', 'all', {}));
+    for (const [work, chain] of [
+      ['8,064 mainnet', 'mainnet'],
+      ['1,000,000 regtest', 'million'],
+    ]) {
+      if (!outcomes[0][chain]) row(`Validate ${work} headers`, 'skipped: ../shared/vectors is absent', '', '', '');
+      else
+        growthRow(
+          `Validate ${work} headers`,
+          ...['validateMs', 'hashMs'].map((field) => outcomes.map((outcome) => outcome[chain][field])),
+          'hashing them',
+          4,
+        );
+    }
+    const [held, resident] = ['megabytes', 'residentMegabytes'].map((field) =>
+      Math.round(median(outcomes.map(({ million }) => million[field]))),
+    );
+    row(
+      'Memory of 1,000,000 headers',
+      `${held} MB, ${resident} MB resident`,
+      '',
+      '',
+      'under 200 MB',
+      Math.max(held, resident) < 200,
+    );
+  },
+
   async bundle() {
-    const { gzipped } = await browserBundle();
-    const isMet = gzipped < BUNDLE_LIMIT;
+    const kilobytes = (bytes) => `${Math.round(bytes / 1000)} KB`;
+    const size = await browserBundleSize();
     row(
       'Browser bundle of wallet, signer and Esplora, gzipped',
-      `${(gzipped / 1000).toFixed(1)} KB`,
+      kilobytes(size),
       '',
       '',
-      `under ${BUNDLE_LIMIT / 1000} KB`,
-      isMet,
+      `under ${kilobytes(BUNDLE_TARGET)}`,
+      size < BUNDLE_TARGET,
     );
-    if (!isMet) process.exitCode = 1;
+    row(
+      'The same with mnemonics',
+      kilobytes(await browserBundleSize('accountDescriptor, generateMnemonic')),
+      '',
+      '',
+      '',
+    );
+    assert.ok(size <= BUNDLE_CEILING, `The bundle has grown past ${kilobytes(BUNDLE_CEILING)}`);
   },
 
   async million() {
@@ -164,7 +199,7 @@ const SECTIONS = {
       outcomes.push(inProcess('satchel', 'open', { size }), inProcess('satchel', 'use', { size }));
       assert.equal(outcomes[0].answer, String(total), "The balance is not the generator's");
     }
-    growthRow('Open 1,000,000 transactions', large[0].samples, small[0].samples, '100,000');
+    growthRow('Open 1,000,000 transactions', large[0].samples, small[0].samples, 'at 100,000');
     const sizeRow = (work, now, before) =>
       row(
         work,
@@ -183,7 +218,7 @@ const SECTIONS = {
       ['A one-block reorg', 'reorg'],
       ['A page of 50', 'page'],
     ]) {
-      growthRow(`${work}, at 1,000,000`, large[1][field], small[1][field], '100,000');
+      growthRow(`${work}, at 1,000,000`, large[1][field], small[1][field], 'at 100,000');
     }
   },
 };

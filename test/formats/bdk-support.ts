@@ -1,5 +1,5 @@
 import { exportBdkChangeSet } from 'satchel-wallet/formats';
-import { loadBdk } from '../support/bdk.ts';
+import { loadBdk } from '../support/bdk.mjs';
 import { hashOf, newWallet, scriptOf, txOf } from '../wallet/support.ts';
 
 export const bdk = await loadBdk();

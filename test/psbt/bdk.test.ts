@@ -1,7 +1,7 @@
 import { extractTransaction, Psbt, signingStatus, softwareSigner } from '@satchel/psbt';
 import { expect, test } from 'vitest';
 import { descriptorOf, fundingTx, people, spendOf } from '../../packages/psbt/test/support.ts';
-import { loadBdk } from '../support/bdk.ts';
+import { loadBdk } from '../support/bdk.mjs';
 
 const bdk = await loadBdk();
 

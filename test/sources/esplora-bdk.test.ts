@@ -2,7 +2,7 @@ import { FeeRate, scriptToAddress, softwareSigner } from 'satchel-wallet';
 import { EsploraSource } from 'satchel-wallet/esplora';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { OPEN, spend } from '../../packages/testkit/test/spends.ts';
-import { loadBdk } from '../support/bdk.ts';
+import { loadBdk } from '../support/bdk.mjs';
 import { describeNode, NOBODY } from '../support/node.ts';
 import { EsploraTestServer, FAMILIES } from './esplora-server.ts';
 import { newSecret, nextAddress, walletOf } from './wallets.ts';

@@ -3,7 +3,7 @@ import { Transaction } from '@satchel/primitives';
 import { Psbt, softwareSigner } from '@satchel/psbt';
 import { describe, expect, test } from 'vitest';
 import { funded, key, pay, publicKey, stranger } from '../../packages/wallet/test/spending/fixtures.ts';
-import { loadBdk } from '../support/bdk.ts';
+import { loadBdk } from '../support/bdk.mjs';
 import { describeNode } from '../support/node.ts';
 import { fundedOnNode, signingWalletOn } from './node-wallet.ts';
 

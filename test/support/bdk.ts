@@ -1,1 +1,0 @@
-export { loadBdk } from './bdk.mjs';
