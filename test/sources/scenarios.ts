@@ -22,8 +22,17 @@ interface Link {
   close?(): Promise<void>;
 }
 
-/** What every chain source must get right, against a real node. `connect(node)` gives a `Link`. */
-export function describeScenarios(name, connect, nodeOptions) {
+/** What a source may be unable to tell: others' pending transactions, spent outputs, and why a broadcast failed. */
+type Ability = 'mempool' | 'prevouts' | 'refusals';
+
+/**
+ * What every chain source must get right, against a real node. `connect(node)` gives a `Link`. Cases that need what
+ * the source `lacks` are not registered, and the other options go to the node.
+ */
+export function describeScenarios(name, connect, { lacks = [] as Ability[], ...nodeOptions } = {}) {
+  const seesMempool = !lacks.includes('mempool');
+  const testWith = (ability: Ability, title, run) => lacks.includes(ability) || test(title, run);
+
   describeNode(
     `Scenarios: ${name}`,
     (node) => {
@@ -49,7 +58,10 @@ export function describeScenarios(name, connect, nodeOptions) {
         await link.caughtUp?.();
         await wallet.sync(source);
         await expectSameAsNode(wallet, node, watcher);
-        expect(stateOf(wallet)).toEqual(await freshState(wallet, link.source));
+        const [state, fresh] = [stateOf(wallet), await freshState(wallet, link.source)];
+        const confirmed = state.txs.filter(({ status }) => status === 'confirmed');
+        if (seesMempool || confirmed.length === state.txs.length) expect(state).toEqual(fresh);
+        else expect([state.tip, confirmed]).toEqual([fresh.tip, fresh.txs]);
       }
 
       const receive = async (amount = 100_000n) => node.send(await nextAddress(wallet), amount);
@@ -65,8 +77,8 @@ export function describeScenarios(name, connect, nodeOptions) {
       test('a payment is received, confirmed and spent, and a sync with no news changes nothing', async () => {
         await sync();
         const txid = await receive();
-        await sync();
-        expect(wallet.balance().untrustedPending).toBe(100_000n);
+        await (seesMempool ? sync() : wallet.sync(link.source));
+        expect(wallet.balance().untrustedPending).toBe(seesMempool ? 100_000n : 0n);
         await node.mine();
         await sync();
         expect(wallet.getTx(txid)).toMatchObject({ status: 'confirmed', height: wallet.tip.height });
@@ -93,17 +105,19 @@ export function describeScenarios(name, connect, nodeOptions) {
         expect(wallet.balance().total).toBe(0n);
       });
 
-      test.each(['in the mempool', 'in a block'])('a stranger takes a payment back %s', async (where) => {
-        const txid = await receive();
-        await sync();
-        await node.doubleSpend(txid);
-        if (where === 'in a block') await node.mine(3);
-        await sync();
-        expect(wallet.balance().total).toBe(0n);
-        expect(['replaced', 'dropped']).toContain(statusOf(txid));
-      });
+      for (const where of ['in the mempool', 'in a block']) {
+        testWith('mempool', `a stranger takes a payment back ${where}`, async () => {
+          const txid = await receive();
+          await sync();
+          await node.doubleSpend(txid);
+          if (where === 'in a block') await node.mine(3);
+          await sync();
+          expect(wallet.balance().total).toBe(0n);
+          expect(['replaced', 'dropped']).toContain(statusOf(txid));
+        });
+      }
 
-      test('evicted payments stop counting, and count again when they return', async () => {
+      testWith('mempool', 'evicted payments stop counting, and count again when they return', async () => {
         await receive();
         await node.mine();
         const outgoing = await payment(30_000n);
@@ -189,7 +203,7 @@ export function describeScenarios(name, connect, nodeOptions) {
         await watcher.rpc('unloadwallet');
         for (const index of indexes) {
           await node.send(wallet.peekAddress(index).address, 1000n);
-          if (index !== 19) await node.mine();
+          if (index !== 19 || !seesMempool) await node.mine();
         }
         watcher = await node.watchOnly(secret, { range: 100 });
         await sync();
@@ -197,7 +211,7 @@ export function describeScenarios(name, connect, nodeOptions) {
         expect((await wallet.revealNextAddress()).index).toBe(77);
       });
 
-      test('the fees of incoming payments are found on request', async () => {
+      testWith('prevouts', 'the fees of incoming payments are found on request', async () => {
         const confirmed = await receive();
         await node.mine();
         const txids = [confirmed, await receive()];
@@ -209,7 +223,7 @@ export function describeScenarios(name, connect, nodeOptions) {
         }
       });
 
-      test('a refused broadcast says why, and a repeated one succeeds', async () => {
+      testWith('refusals', 'a refused broadcast says why, and a repeated one succeeds', async () => {
         await receive();
         await node.mine();
         const [tx, rival] = [await payment(30_000n), await payment(31_000n)];
