@@ -17,4 +17,5 @@ export type * from './sync/chain-source.ts';
 export type { SyncProgress } from './sync/progress.ts';
 export type { SyncOptions } from './sync/syncer.ts';
 export type { Watcher, WatchOptions } from './sync/watch.ts';
+export { sleep, throwIfAborted, untilAborted } from './time.ts';
 export { Wallet } from './wallet.ts';

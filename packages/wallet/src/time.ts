@@ -28,8 +28,13 @@ export function abortedError(signal: AbortSignal): SatchelError {
   });
 }
 
-/** Settles like the promise, or rejects as soon as the signal aborts. */
-export function untilAborted<Value>(promise: Promise<Value>, signal: AbortSignal): Promise<Value> {
+export function throwIfAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw abortedError(signal);
+}
+
+/** Settles like the promise, or rejects as soon as the signal aborts. The work itself goes on. */
+export function untilAborted<Value>(promise: Promise<Value>, signal: AbortSignal | undefined): Promise<Value> {
+  if (!signal) return promise;
   return new Promise((resolve, reject) => {
     const abort = (): void => reject(abortedError(signal));
     if (signal.aborted) abort();

@@ -1,4 +1,5 @@
 import { type Block, type BlockHeader, type BlockId, checkInteger } from '@satchel/primitives';
+import { throwIfAborted, untilAborted } from '@satchel/wallet';
 import {
   decodeHeaders,
   decodeInventory,
@@ -14,7 +15,6 @@ import type { Connection } from './connection.ts';
 import type { FailureKind, PeerError } from './failure.ts';
 import type { Greeting } from './handshake.ts';
 import { type FilterRequest, requestBlock, requestFilterData, requestHeaders, requestPong } from './requests.ts';
-import { checkNotAborted, unlessAborted } from './waiting.ts';
 
 /** A connected peer. */
 export interface PeerInfo {
@@ -140,14 +140,14 @@ export class Peer {
   /** One request at a time. An aborted one still reads its answer, which must not pass for that of the next. */
   #inTurn<Answer>(request: () => Promise<Answer>, signal: AbortSignal | undefined): Promise<Answer> {
     const answer = this.#lastRequest.then(() => {
-      checkNotAborted(signal);
+      throwIfAborted(signal);
       return request();
     });
     this.#lastRequest = answer.then(
       () => undefined,
       () => undefined,
     );
-    return unlessAborted(answer, signal);
+    return untilAborted(answer, signal);
   }
 
   #noteAnnouncement(message: Message): void {

@@ -1,4 +1,5 @@
 import { SatchelError } from '@satchel/primitives';
+import { throwIfAborted } from '@satchel/wallet';
 import { AddressBook, type Entry } from './address-book.ts';
 import type { Connection } from './connection.ts';
 import { Discovery } from './discovery.ts';
@@ -6,7 +7,7 @@ import { PeerError, type PeerFailure } from './failure.ts';
 import { dial } from './handshake.ts';
 import type { PeerSettings } from './options.ts';
 import { Peer } from './peer.ts';
-import { Bell, checkNotAborted } from './waiting.ts';
+import { Bell } from './waiting.ts';
 
 /** What one call of the pool looks for. It dials no address twice, which is why it comes to an end. */
 export interface Search {
@@ -93,7 +94,7 @@ export class Slots {
 
   #checkSound({ signal }: Search): void {
     this.checkOpen();
-    checkNotAborted(signal);
+    throwIfAborted(signal);
     const fault = this.#fault;
     this.#fault = undefined;
     if (fault) throw fault;

@@ -1,26 +1,7 @@
-import { SatchelError } from '@satchel/primitives';
+import { untilAborted } from '@satchel/wallet';
 
 const MAX_TICK_MS = 500;
 const LEAST_TICKS = 10;
-
-export function checkNotAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new SatchelError('ABORTED', 'The request was aborted.', { cause: signal.reason });
-}
-
-/** The work's outcome, unless the signal aborts first. The work itself goes on. */
-export async function unlessAborted<Value>(work: Promise<Value>, signal: AbortSignal | undefined): Promise<Value> {
-  if (!signal) return work;
-  let wake = (): void => undefined;
-  await new Promise<void>((resolve) => {
-    wake = () => resolve();
-    work.then(wake, wake);
-    if (signal.aborted) wake();
-    else signal.addEventListener('abort', wake);
-  });
-  signal.removeEventListener('abort', wake);
-  checkNotAborted(signal);
-  return work;
-}
 
 /**
  * Calls `onExpiry` once more time has passed than `allowedMs` gives, and returns what cancels it. It counts ticks
@@ -55,7 +36,7 @@ export class Bell {
     const timer = setTimeout(wake, ms);
     this.#sleepers.add(wake);
     try {
-      await unlessAborted(rung, signal);
+      await untilAborted(rung, signal);
     } finally {
       clearTimeout(timer);
       this.#sleepers.delete(wake);

@@ -1,24 +1,13 @@
-import { SatchelError } from '@satchel/primitives';
+import { sleep as sleepOrWake, throwIfAborted } from '@satchel/wallet';
+
+export { throwIfAborted };
 
 const FIRST_DELAY_MS = 250;
 const MAX_DELAY_MS = 8000;
 
-export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new SatchelError('ABORTED', 'The request was aborted.', { cause: signal.reason });
-}
-
 /** Waits, or rejects with `ABORTED` as soon as the signal fires. */
 export async function sleep(ms: number, signal?: AbortSignal): Promise<void> {
-  throwIfAborted(signal);
-  await new Promise<void>((resolve) => {
-    const wake = (): void => {
-      clearTimeout(timer);
-      signal?.removeEventListener('abort', wake);
-      resolve();
-    };
-    const timer = setTimeout(wake, Math.ceil(ms));
-    signal?.addEventListener('abort', wake);
-  });
+  await sleepOrWake(Math.ceil(ms), signal);
   throwIfAborted(signal);
 }
 
