@@ -1,5 +1,5 @@
 import { bytesToHex } from '@satchel/primitives';
-import { accountDescriptor, ChangeSet, Wallet } from 'satchel-wallet';
+import { accountDescriptor, ChangeSet, FeeRate, softwareSigner, Wallet } from 'satchel-wallet';
 import { LightClient } from 'satchel-wallet/light-client';
 import { TestChain } from 'satchel-wallet/testkit';
 import { describe, expect, test } from 'vitest';
@@ -90,8 +90,9 @@ describe('reorgs', () => {
     [1, 1],
     [1, 2],
     [10, 11],
+    [23, 24],
     [150, 151],
-  ])('%i blocks give way to %i: one payment moves, one waits and one is undone', async (depth, length) => {
+  ])('%i blocks give way to %i: one payment moves, one is left out and one is undone', async (depth, length) => {
     const { chain, wallet, pay, client } = await setUp();
     const [moved, waiting, undone] = [await pay(1000n), await pay(2000n), await pay(4000n)];
     const before = chain.save();
@@ -104,9 +105,10 @@ describe('reorgs', () => {
     chain.reorg(depth, { length: 1, txs: length === 1 ? [rival, moved] : [rival] });
     if (length > 1) chain.mine(length - 1, { txs: [moved] });
     await wallet.sync(client);
+    const [status, total] = length <= 24 ? ['pending', 3000n] : ['dropped', 1000n];
     const statuses = [moved, waiting, undone].map(({ txid }) => wallet.getTx(txid).status);
-    expect([wallet.tip, ...statuses]).toEqual([chain.tip, 'confirmed', 'pending', 'replaced']);
-    expect(wallet.balance()).toMatchObject({ confirmed: 1000n, total: 3000n });
+    expect([wallet.tip, ...statuses]).toEqual([chain.tip, 'confirmed', status, 'replaced']);
+    expect(wallet.balance()).toMatchObject({ confirmed: 1000n, total });
   });
 
   test('one that comes between two spans is followed within the same sync', async () => {
@@ -133,6 +135,77 @@ describe('reorgs', () => {
     const error = await rejectionOf(wallet.sync(clientOf([laggard])));
     expect(error).toMatchObject({ code: 'SOURCE_BEHIND', sourceHeight: 110, neededHeight: 112 });
     expect([wallet.tip, wallet.balance().confirmed]).toEqual([chain.tip, 1000n]);
+  });
+});
+
+describe('a pending payment that a stranger can undo', () => {
+  /** A payment that a reorg has unconfirmed, and a rival that is yet to be mined and matches no filter. */
+  async function unconfirmed() {
+    const parts = await setUp();
+    const { chain, wallet, pay, client } = parts;
+    const tx = await pay(4000n);
+    const rival = TestChain.restore(chain.save()).doubleSpend(tx.txid);
+    chain.mine();
+    await wallet.sync(client);
+    chain.reorg(1, { length: 2, txs: [] });
+    await wallet.sync(client);
+    const outcome = () => [wallet.getTx(tx.txid).status, wallet.balance().total];
+    expect(outcome()).toEqual(['pending', 4000n]);
+    return { ...parts, tx, rival, outcome, mineEmpty: (count) => chain.mine(count, { txs: [] }) };
+  }
+
+  test('is replaced by a rival that a later sync meets, also with a new client', async () => {
+    const { chain, peer, wallet, rival, outcome, mineEmpty } = await unconfirmed();
+    mineEmpty(15);
+    chain.mine(1, { txs: [rival] });
+    await wallet.sync(clientOf([peer]));
+    expect(outcome()).toEqual(['replaced', 0n]);
+  });
+
+  test('is dropped after 24 blocks, costs no more of them, and counts again when it confirms', async () => {
+    const { chain, peer, wallet, client, tx, outcome, mineEmpty } = await unconfirmed();
+    mineEmpty(22);
+    await wallet.sync(client);
+    expect(outcome()).toEqual(['pending', 4000n]);
+    peer.received.length = 0;
+    mineEmpty(1);
+    await wallet.sync(client);
+    expect([...outcome(), peer.requestedBlocks]).toEqual(['dropped', 0n, []]);
+    chain.mine(1, { txs: [tx] });
+    await wallet.sync(client);
+    expect(outcome()).toEqual(['confirmed', 4000n]);
+  });
+
+  test('is dropped if its rival lies among more blocks than are read', async () => {
+    const { chain, peer, wallet, rival, outcome, mineEmpty } = await unconfirmed();
+    mineEmpty(40);
+    chain.mine(1, { txs: [rival] });
+    await wallet.sync(clientOf([peer]));
+    expect(outcome()).toEqual(['dropped', 0n]);
+  });
+
+  test('stays if the app has lately seen it in a mempool', async () => {
+    const { wallet, client, tx, outcome, mineEmpty } = await unconfirmed();
+    mineEmpty(40);
+    await wallet.applyUnconfirmed([tx]);
+    await wallet.sync(client);
+    expect(outcome()).toEqual(['pending', 4000n]);
+  });
+
+  test("is not the wallet's own, which stays pending and costs no block", async () => {
+    const { chain, peer, wallet, pay, client } = await setUp();
+    await pay(4000n);
+    chain.mine();
+    await wallet.sync(client);
+    const { psbt, txid } = await wallet.createTx({
+      drainTo: await nextAddress(wallet),
+      feeRate: FeeRate.satPerVbyte(2),
+    });
+    await wallet.applyUnconfirmed([wallet.finalize(await softwareSigner(secret).sign(psbt))], 1_700_000_000);
+    peer.received.length = 0;
+    chain.mine(40);
+    await wallet.sync(client);
+    expect([wallet.getTx(txid).status, peer.requestedBlocks]).toEqual(['pending', []]);
   });
 });
 

@@ -12,7 +12,7 @@ import {
   type RelayReport,
   relayTransaction,
 } from './peers/index.ts';
-import { BlockCache, HeaderSync, type SyncParts, syncWithPeers } from './sync/index.ts';
+import { BlockCache, HeaderSync, RivalWatch, type SyncParts, syncWithPeers } from './sync/index.ts';
 
 export interface LightClientOptions extends PeerOptions, HeaderTreeOptions {
   /** A folder in which to keep the headers, so that a restart need not download them again. */
@@ -86,7 +86,7 @@ export class LightClient implements ChainSource {
   async #start(): Promise<SyncParts> {
     try {
       const headers = new HeaderSync(await this.#openTree(), this.#pool);
-      return { headers, filterChain: new FilterChain(), cache: new BlockCache() };
+      return { headers, filterChain: new FilterChain(), cache: new BlockCache(), rivalWatch: new RivalWatch() };
     } catch (error) {
       this.#parts = undefined;
       throw error;

@@ -1,16 +1,16 @@
 import type { CheckPoint } from '@satchel/chain';
 import { type BlockFilter, groupDigits, SatchelError } from '@satchel/primitives';
-import type { SyncRequest, Update } from '@satchel/wallet';
+import { type SyncRequest, sleep, throwIfAborted, type Update } from '@satchel/wallet';
 import type { FilterChain } from '../filter-chain/index.ts';
 import type { HeaderEntry } from '../header-tree/index.ts';
 import { Outdated, type PeerChain } from './peer-chain.ts';
+import { exposedTxs, givenUp, type RivalWatch, WATCHED_BLOCKS } from './rival-watch.ts';
 
 /** Filters are fetched a span at a time. Each span leaves one checkpoint, from which a broken sync resumes. */
 const SPAN_LENGTH = 500;
 /** So many blocks below the tip all become checkpoints, so that a reorg costs only the blocks that it changed. */
 const DENSE_DEPTH = 100;
 const BLOCKS_PER_UPDATE = 8;
-const BLOCKS_SEARCHED_FOR_RIVALS = 10;
 /** Matching pauses after about so many hashes, so that sockets and timers are served. */
 const HASHES_PER_PAUSE = 20_000;
 
@@ -21,19 +21,21 @@ export class FilterScan {
   readonly #request: SyncRequest;
   readonly #filterChain: FilterChain;
   readonly #scripts: Uint8Array[] = [];
-  readonly #pendingBefore: ReadonlySet<string>;
+  readonly #rivalWatch: RivalWatch;
   #first: number;
   #next = 0;
   /** What the wallet was last told is searched. */
   #scannedTo = 0;
   /** A stale block of the wallet's. It goes with the next update, so that its replacement arrives at once. */
   #stale: CheckPoint | undefined;
-  #undoneFrom = Infinity;
+  /** The first block that is new to the wallet, and has yet to be searched for rivals. */
+  #newFrom: number;
 
-  constructor(request: SyncRequest, filterChain: FilterChain) {
+  constructor(request: SyncRequest, filterChain: FilterChain, rivalWatch: RivalWatch) {
     this.#request = request;
     this.#filterChain = filterChain;
-    this.#pendingBefore = new Set(request.pending());
+    this.#rivalWatch = rivalWatch;
+    this.#newFrom = Math.max(request.tip.height + 1, request.startHeight);
     this.#first = request.startHeight;
   }
 
@@ -45,7 +47,7 @@ export class FilterScan {
     const isAdjacent = stale && stale.previous!.height === stale.height - 1;
     this.#stale = isAdjacent ? stale : undefined;
     if (stale && !isAdjacent) yield { disconnect: stale };
-    this.#undoneFrom = Math.min(this.#undoneFrom, stale?.height ?? Infinity);
+    this.#newFrom = Math.min(this.#newFrom, stale?.height ?? Infinity);
     this.#startAt(Math.min(request.startHeight, this.#stale?.height ?? Infinity), chain);
     while (this.#next <= chain.tip.height) {
       yield* this.#searchSpan(chain);
@@ -105,21 +107,25 @@ export class FilterScan {
     this.#next = last + 1;
   }
 
-  /**
-   * A stranger's transaction that undoes a payment to us need not match any filter. So when a reorg has left
-   * payments unconfirmed, the first blocks of the new branch are read whole.
-   */
+  /** Reads new blocks whole for the pending transactions that a stranger can undo, and then gives those up. */
   async *#searchForRivals(chain: PeerChain): AsyncGenerator<Update> {
     const request = this.#request;
-    const from = this.#undoneFrom;
-    if (from <= chain.tip.height && request.pending().some((txid) => !this.#pendingBefore.has(txid))) {
-      const last = Math.min(from + BLOCKS_SEARCHED_FOR_RIVALS - 1, chain.tip.height);
-      const served = chain.range(from, last).filter(({ height }) => height >= chain.pruneHeight(height));
-      for await (const blocks of inBatches(chain, served)) {
-        yield { ...this.#chainUpdate(chain, served), blocks };
-      }
+    const [from, top] = [this.#newFrom, chain.tip.height];
+    if (from > top) return;
+    const lastFor = (txid: string): number => this.#rivalWatch.lastHeight(txid, from);
+    const lastNeeded = (): number => exposedTxs(request).reduce((last, { txid }) => Math.max(last, lastFor(txid)), 0);
+    const due = chain.range(from, Math.min(lastNeeded(), top));
+    const served = due.filter(({ height }) => height >= chain.pruneHeight(height));
+    for await (const blocks of inBatches(chain, served)) {
+      yield { ...this.#chainUpdate(chain, served), blocks };
+      if (lastNeeded() <= blocks.at(-1)!.height) break;
     }
-    this.#undoneFrom = Infinity;
+    const evicted = givenUp(request, (txid) => lastFor(txid) < top);
+    if (evicted.length > 0) {
+      // Dated back, so that it does not overrule an app or a source that has lately seen one in a mempool.
+      yield { evicted, seenAt: chain.at(Math.max(top - WATCHED_BLOCKS, chain.rootHeight)).header.time };
+    }
+    this.#newFrom = top + 1;
   }
 
   /** The wallet's chain, without its stale blocks, and with those of the consecutive entries that are worth keeping. */
@@ -169,8 +175,8 @@ async function matchAll(
   for (const [index, filter] of filters.entries()) {
     if (filter.matchesAny(scripts)) matches.push(index);
     if ((index + 1) % filtersPerPause > 0) continue;
-    await new Promise((resolve) => setTimeout(resolve));
-    if (signal.aborted) throw new SatchelError('ABORTED', 'The sync was aborted.', { cause: signal.reason });
+    await sleep(0);
+    throwIfAborted(signal);
   }
   return matches;
 }

@@ -7,6 +7,7 @@ import type { BlockCache } from './block-cache.ts';
 import { FilterScan } from './filter-scan.ts';
 import type { HeaderSync } from './header-sync.ts';
 import { Outdated, PeerChain } from './peer-chain.ts';
+import type { RivalWatch } from './rival-watch.ts';
 import { Roster } from './roster.ts';
 
 /** How often the peers are polled again with no span done in between. */
@@ -19,6 +20,7 @@ export interface SyncParts {
   readonly headers: HeaderSync;
   readonly filterChain: FilterChain;
   readonly cache: BlockCache;
+  readonly rivalWatch: RivalWatch;
 }
 
 async function pollPeers(
@@ -62,7 +64,7 @@ function* missingHeaders(chain: PeerChain, request: SyncRequest): Generator<Upda
 /** Headers from every peer, then the filters and blocks of the best chain. Whenever a peer is lost, both go on afresh. */
 export async function* syncWithPeers(parts: SyncParts, request: SyncRequest): AsyncGenerator<Update> {
   const { pool } = parts.headers;
-  const scan = new FilterScan(request, parts.filterChain);
+  const scan = new FilterScan(request, parts.filterChain, parts.rivalWatch);
   const roster = new Roster();
   let searched: string | undefined;
   for (let fruitless = 0, catchUps = 0; fruitless < MAX_FRUITLESS_POLLS; ) {
