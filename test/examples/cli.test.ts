@@ -102,12 +102,19 @@ describe('making a wallet', () => {
     }
   });
 
+  test('import goes on after the addresses that the old wallet handed out', async () => {
+    const cli = new Cli();
+    cli.write('core.json', JSON.stringify({ descriptors: [{ desc: String(accountOf()), next_index: 30 }] }));
+    await cli.json('import core.json');
+    expect(await cli.json('address')).toMatchObject({ index: 30, address: addressOf({}, 30) });
+  });
+
   test("import takes a file's public part, and refuses a cosigner's key", async () => {
     const cli = new Cli();
     cli.write('private.txt', accountOf().toSecretString());
     const imported = await cli.json('import private.txt');
     expect(imported).toMatchObject({ network: 'regtest', hadSecrets: true, firstAddress: addressOf() });
-    expect(imported.warnings.join()).toMatch(/holds secrets.*--network/);
+    expect(imported.warnings.join()).toMatch(/holds a seed or private key.*--network/);
     expect(cli.filesWith('tprv')).toEqual([]);
 
     cli.write('key.txt', cosignerKey({ mnemonic: WORDS, network: 'regtest' }));

@@ -108,13 +108,17 @@ async function importFile(session: Session, path: string, options: ImportOptions
   const account = accounts[pick - 1];
   if (!account) throw usageError(`--pick is ${pick}, but the file's last account is ${accounts.length}.`);
   const warnings = file.warnings.map(inOurWords);
-  if (hadSecrets) warnings.push('The file holds secrets. They were not copied, so keep it safe.');
   if (!file.network)
     warnings.push('The file suits any test network, and was read as regtest. --network names another.');
   if (accounts.length > 1) warnings.push(`This is account ${pick} of ${accounts.length}. --pick takes another.`);
   await session.prepareFolder();
   const wallet = await session.create({ network: file.network ?? 'regtest', birthday, ...account });
   const lines = [`Read as ${format}: ${account.descriptor}`, ...warnings.map((warning) => `Warning: ${warning}`)];
+  const lastRevealed = file.lastRevealed[pick - 1];
+  if (lastRevealed !== undefined) {
+    await wallet.revealAddressesTo(lastRevealed);
+    lines.push(`Addresses up to index ${lastRevealed} are now revealed, and will not be handed out again.`);
+  }
   announceKnown(session, wallet, { format, hadSecrets, warnings }, lines);
 }
 
