@@ -1,7 +1,18 @@
 import { fileURLToPath } from 'node:url';
-import { defineConfig } from 'vitest/config';
+import { defaultExclude, defineConfig } from 'vitest/config';
 
 const root = fileURLToPath(new URL('.', import.meta.url));
+
+const ALL_TESTS = ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'];
+/** These replace modules or globals, or change the state of the process. */
+const ISOLATED = [
+  'packages/descriptor/test/{accounts,batch-derivation}.test.ts',
+  'packages/primitives/test/{crypto,transaction}.test.ts',
+  'test/**/missing-*.test.ts',
+  'test/docs/docs.test.ts',
+  'test/sources/electrum-connection.test.ts',
+  'test/stores/json.test.ts',
+];
 
 export default defineConfig({
   resolve: {
@@ -14,11 +25,24 @@ export default defineConfig({
     ],
   },
   test: {
-    include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
     setupFiles: ['test/support/setup.ts'],
     // Generous, since no test measures time: these only end a hang.
     testTimeout: 180_000,
     hookTimeout: 180_000,
-    maxWorkers: '100%',
+    // Many tests wait for a server.
+    maxWorkers: '150%',
+    projects: [
+      // Loading and warming up the library anew for each file takes longer than most files do, so only CI does it.
+      {
+        extends: true,
+        test: {
+          name: 'shared',
+          include: ALL_TESTS,
+          exclude: [...defaultExclude, ...ISOLATED],
+          isolate: Boolean(process.env.CI),
+        },
+      },
+      { extends: true, test: { name: 'isolated', include: ISOLATED } },
+    ],
   },
 });

@@ -20,7 +20,6 @@ function pack() {
   return `./${readdirSync(app).find((file) => file.endsWith('.tgz'))}`;
 }
 
-const EXAMPLE_BALANCE = /49718n/;
 const WITHOUT_PEERS = `
   import assert from 'node:assert';
   import { SatchelError } from 'satchel-wallet';
@@ -54,19 +53,19 @@ try {
   }
 
   run('npm', ['install', 'bun@1.5.0', 'deno@2.9.6']);
-  // Neither loads better-sqlite3.
-  const example = readFileSync(join(app, 'built/README-1.js'), 'utf8');
-  write('on-json.js', example.replaceAll('SqliteStore', 'JsonFileStore').replace('/sqlite', '/json'));
-  for (const runtime of [['bun'], ['deno', 'run', '--allow-read', '--allow-write', '--allow-sys']]) {
-    assert.match(String(run('npx', [...runtime, 'on-json.js'])), EXAMPLE_BALANCE);
-    rmSync(join(app, 'wallet.db'));
-    console.log(`The README's example runs under ${runtime[0]}, on a JSON file.`);
+  for (const runtime of [
+    ['node'],
+    ['npx', 'bun'],
+    ['npx', 'deno', 'run', '--allow-read', '--allow-write', '--allow-sys'],
+  ]) {
+    assert.match(String(run(runtime[0], [...runtime.slice(1), 'built/README-1.js'])), /49718n/);
+    rmSync(join(app, 'wallet.json'));
   }
+  console.log("The README's example runs under Node, Bun and Deno.");
 
   run('npm', ['install', 'better-sqlite3@12']);
-  assert.match(String(run('node', ['built/README-1.js'])), EXAMPLE_BALANCE);
   run('node', ['built/tour.js']);
-  console.log("The README's example and the tour run on the installed package.");
+  console.log('The tour runs on SQLite.');
 } finally {
   rmSync(app, { recursive: true });
 }

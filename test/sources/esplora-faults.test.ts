@@ -226,7 +226,7 @@ describe('with merkleProofs', () => {
     const { server, source, expected, many, staleWallet, expectRecovery } = await behind({ merkleProofs: true });
     const proofsIn = (paths) => paths.filter((path) => path.endsWith('/merkle-proof'));
     const honest = await staleWallet();
-    expect(proofsIn(await server.during(() => honest.sync(source, OPTIONS)))).toHaveLength(27);
+    expect(proofsIn(await server.during(() => honest.sync(source, OPTIONS)))).toHaveLength(28);
     expect(stateOf(honest)).toEqual(expected);
     expect(proofsIn(await server.during(() => honest.sync(source, OPTIONS)))).toEqual([]);
 

@@ -270,15 +270,19 @@ describe('a software signer', () => {
     expect((await rejectionOf(signerOf(template).sign(spendOf(template)))).reason).toBe('faulty-signature');
   });
 
-  test('checks many signatures together, and still names the one input whose signature is wrong', async () => {
+  test('derives and checks many keys together, and still names the one input whose signature is wrong', async () => {
     const [ecdsa, taproot] = ['wpkh(@A)', 'tr(@A)'].map((template) => descriptorOf(template));
     const psbt = spendOf([...Array(60).fill(ecdsa), ...Array(4).fill(taproot)]);
     const signer = signerOf('wpkh(@A)');
-    const alone = vi.spyOn(secp256k1(), 'verifyEcdsa');
-    onTestFinished(() => alone.mockRestore());
+    const oneByOne = [vi.spyOn(secp256k1(), 'verifyEcdsa'), vi.spyOn(secp256k1(), 'publicKey')];
+    onTestFinished(() => void vi.restoreAllMocks());
     const signed = await signer.sign(psbt);
-    expect(alone).not.toHaveBeenCalled();
+    for (const spy of oneByOne) expect(spy).not.toHaveBeenCalled();
     expect(signingStatus(signed).map(({ state }) => state)).toEqual(Array(64).fill('ready'));
+    const [derivation] = psbt.inputs[5].derivations;
+    const misnamed = withInput(psbt, { derivations: [{ ...derivation, path: derivation.path.with(-1, 6) }] }, 5);
+    const states = signingStatus(await signer.sign(misnamed)).map(({ state }) => state);
+    expect(states).toEqual(Array(64).fill('ready').with(5, 'incomplete'));
     const misled = withInput(psbt, { tapMerkleRoot: bytesOf('another tree') }, 62);
     expect(await rejectionOf(signer.sign(misled))).toMatchObject({ code: 'INVALID_PSBT', input: 62 });
   });

@@ -15,7 +15,7 @@ import {
   printFingerprint,
   printOrigin,
 } from './key-path.ts';
-import { type PublicKey, type PublicNode, publicChildren, publicDescendant } from './public-key.ts';
+import { indexesFrom, type PublicKey, type PublicNode, publicChildren, publicDescendant } from './public-key.ts';
 
 export interface Versions {
   readonly public: number;
@@ -161,7 +161,7 @@ export class ExtendedKey implements Key {
     }
     this.#publicParent ??= publicDescendant(this.publicNode, steps.flat());
     if (wildcard === 'none') return new Array<PublicKey>(count).fill(this.#publicParent);
-    return publicChildren(this.#publicParent, start, count);
+    return publicChildren(this.#publicParent, indexesFrom(start, count));
   }
 
   originAt(index: number): KeyOrigin {

@@ -15,8 +15,8 @@ export interface KeyPair {
 
 /** Secrets that are found by a key's origin. */
 interface SecretSource {
-  /** The secret that the origin leads to, if it is an origin of this source. */
-  secretAt(origin: KeyOrigin): Uint8Array | undefined;
+  /** The parent of the key that the origin leads to, if it is an origin of this source. */
+  parentOf(origin: KeyOrigin): SecretRange | undefined;
   wipe(): void;
 }
 
@@ -34,12 +34,12 @@ function wildcardSource({ parts }: ExtendedKey, fingerprints: readonly number[])
   const steps = parts.steps.flat();
   const range = new SecretRange(parts.node, steps);
   return {
-    secretAt({ fingerprint, path }: KeyOrigin): Uint8Array | undefined {
+    parentOf({ fingerprint, path }: KeyOrigin): SecretRange | undefined {
       const index = path.at(-1);
       if (index === undefined || isHardened(index) !== (parts.wildcard === 'hardened')) return undefined;
       const isOurs =
         fingerprints.includes(fingerprint) && steps.every((step, i) => step === path.at(i - steps.length - 1));
-      return isOurs ? range.childSecret(index) : undefined;
+      return isOurs ? range : undefined;
     },
     wipe: (): void => range.wipe(),
   };
@@ -49,7 +49,7 @@ function wildcardSource({ parts }: ExtendedKey, fingerprints: readonly number[])
 function subtreeSource({ parts: { node }, origin: own }: ExtendedKey): SecretSource {
   const ranges = new Map<string, SecretRange>();
   return {
-    secretAt({ fingerprint, path }: KeyOrigin): Uint8Array | undefined {
+    parentOf({ fingerprint, path }: KeyOrigin): SecretRange | undefined {
       const isBelowOrigin = fingerprint === own.fingerprint && own.path.every((step, i) => step === path[i]);
       if (!isBelowOrigin && fingerprint !== node.fingerprint) return undefined;
       const steps = path.slice(isBelowOrigin ? own.path.length : 0);
@@ -57,7 +57,7 @@ function subtreeSource({ parts: { node }, origin: own }: ExtendedKey): SecretSou
       if (index === undefined || node.depth + steps.length >= MAX_DEPTH) return undefined;
       const parent = steps.join();
       if (!ranges.has(parent)) ranges.set(parent, new SecretRange(node, steps));
-      return ranges.get(parent)!.childSecret(index);
+      return ranges.get(parent);
     },
     wipe(): void {
       for (const range of ranges.values()) range.wipe();
@@ -72,6 +72,7 @@ export class Keyring {
   readonly #fixed = new Map<string, KeyPair[]>();
   #fixedPublicKeys: Uint8Array[] = [];
   #sources: SecretSource[] = [];
+  readonly #derivedAhead = new Map<SecretRange, Map<number, Uint8Array>>();
 
   /** The private keys on the paths of these key expressions, and no others. */
   static ofPaths(keys: readonly Key[]): Keyring {
@@ -101,13 +102,31 @@ export class Keyring {
     const fixed = this.#fixed.get(bytesToHex(xOf(publicKey)))?.find((pair) => isSameKey(pair.publicKey, publicKey));
     if (fixed) return { secretKey: fixed.secretKey.slice(), publicKey: fixed.publicKey.slice() };
     for (const source of this.#sources) {
-      const secretKey = origin && source.secretAt(origin);
-      if (!secretKey) continue;
-      const derived = secp256k1().publicKey(secretKey);
+      const parent = origin && source.parentOf(origin);
+      if (!parent) continue;
+      const index = origin.path.at(-1)!;
+      const secretKey = parent.childSecret(index);
+      const derived = this.#derivedAhead.get(parent)?.get(index) ?? secp256k1().publicKey(secretKey);
       if (isSameKey(derived, publicKey)) return { secretKey, publicKey: derived };
       secretKey.fill(0);
     }
     return undefined;
+  }
+
+  /** Derives the public keys at these origins together, for the `keyPairFor` calls to come. */
+  deriveAhead(origins: readonly KeyOrigin[]): void {
+    this.#derivedAhead.clear();
+    const wanted = new Map<SecretRange, number[]>();
+    for (const origin of origins) {
+      const index = origin.path.at(-1);
+      if (index === undefined || isHardened(index)) continue;
+      for (const parent of this.#sources.flatMap((source) => source.parentOf(origin) ?? [])) {
+        if (!wanted.get(parent)?.push(index)) wanted.set(parent, [index]);
+      }
+    }
+    for (const [parent, indexes] of wanted) {
+      this.#derivedAhead.set(parent, new Map(parent.childKeys(indexes).map((key, at) => [indexes[at]!, key])));
+    }
   }
 
   /** The keys that need no origin to be found, as they appear in a legacy script. */
@@ -120,6 +139,7 @@ export class Keyring {
     for (const { secretKey } of [...this.#fixed.values()].flat()) secretKey.fill(0);
     for (const source of this.#sources) source.wipe();
     this.#fixed.clear();
+    this.#derivedAhead.clear();
     this.#fixedPublicKeys = [];
     this.#sources = [];
   }

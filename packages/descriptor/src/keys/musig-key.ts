@@ -12,7 +12,14 @@ import {
 import { compress, fromNoble, toNoble } from '../curve/affine.ts';
 import type { Key, Spelling } from './key.ts';
 import { branchCountOf, type Derivation, type KeyOrigin, pathAt, pickBranch, printDerivation } from './key-path.ts';
-import { fingerprintOf, type PublicKey, type PublicNode, publicChildren, publicDescendant } from './public-key.ts';
+import {
+  fingerprintOf,
+  indexesFrom,
+  type PublicKey,
+  type PublicNode,
+  publicChildren,
+  publicDescendant,
+} from './public-key.ts';
 
 /** BIP327's KeyAgg, over the keys in sorted order as BIP390 asks. */
 function aggregate(participants: readonly PublicKey[]): PublicKey {
@@ -86,7 +93,7 @@ export class MusigKey implements Key {
     );
     return wildcard === 'none'
       ? new Array<PublicKey>(count).fill(this.#parent)
-      : publicChildren(this.#parent, start, count);
+      : publicChildren(this.#parent, indexesFrom(start, count));
   }
 
   originAt(index: number): KeyOrigin {

@@ -31,21 +31,25 @@ export function tweakKeys(points: readonly Affine[], tweaks: readonly Uint8Array
   });
 }
 
-/** BIP32's 64-byte hash for each of `count` unhardened children: a tweak, then a chain code. */
-export function childHashes(parent: PublicNode, start: number, count: number): Uint8Array[] {
+/** BIP32's 64-byte hash for each of these unhardened children: a tweak, then a chain code. */
+export function childHashes(parent: PublicNode, indexes: readonly number[]): Uint8Array[] {
   const keyed = hmac.create(sha512, parent.chainCode).update(parent.bytes);
   const working = keyed.clone();
   const index = new Uint8Array(4);
   const indexView = new DataView(index.buffer);
-  return Array.from({ length: count }, (_, offset) => {
-    indexView.setUint32(0, start + offset);
+  return Array.from(indexes, (child) => {
+    indexView.setUint32(0, child);
     return keyed._cloneInto(working).update(index).digest();
   });
 }
 
-/** The unhardened children from `start` on, derived together. */
-export function publicChildren(parent: PublicNode, start: number, count: number): PublicNode[] {
-  const hashes = childHashes(parent, start, count);
+export function indexesFrom(start: number, count: number): number[] {
+  return Array.from({ length: count }, (_, offset) => start + offset);
+}
+
+/** Unhardened children, derived together. */
+export function publicChildren(parent: PublicNode, indexes: readonly number[]): PublicNode[] {
+  const hashes = childHashes(parent, indexes);
   const tweaks = Array.from(hashes, (hash) => hash.subarray(0, 32));
   return Array.from(
     tweakKeys(
@@ -61,5 +65,5 @@ export function publicChildren(parent: PublicNode, start: number, count: number)
 }
 
 export function publicDescendant(ancestor: PublicNode, path: readonly number[]): PublicNode {
-  return path.reduce((node, step) => publicChildren(node, step, 1)[0]!, ancestor);
+  return path.reduce((node, step) => publicChildren(node, [step])[0]!, ancestor);
 }

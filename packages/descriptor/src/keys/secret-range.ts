@@ -2,7 +2,7 @@ import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { HDKey } from '@scure/bip32';
 import { privateDescendant, publicNodeOf } from './extended-key.ts';
 import { isHardened } from './key-path.ts';
-import { childHashes, type PublicNode } from './public-key.ts';
+import { childHashes, type PublicNode, publicChildren } from './public-key.ts';
 
 /** The private children of one node, from a copy of it that can be wiped without harm to the original. */
 export class SecretRange {
@@ -34,10 +34,15 @@ export class SecretRange {
     // `deriveChild` would also compute the public key with noble, however fast a backend is plugged in.
     const { Fn } = secp256k1.Point;
     const parentSecret = this.parentSecret();
-    const tweak = childHashes(this.#publicParent, index, 1)[0]!.subarray(0, 32);
+    const tweak = childHashes(this.#publicParent, [index])[0]!.subarray(0, 32);
     const secret = Fn.toBytes(Fn.add(Fn.fromBytes(parentSecret), Fn.fromBytes(tweak)));
     parentSecret.fill(0);
     return secret;
+  }
+
+  /** The compressed keys of unhardened children, from the public parent alone. */
+  childKeys(indexes: readonly number[]): Uint8Array[] {
+    return publicChildren(this.#publicParent, indexes).map(({ bytes }) => bytes);
   }
 
   wipe(): void {

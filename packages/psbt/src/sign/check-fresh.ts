@@ -14,9 +14,13 @@ export interface FreshSignature {
   readonly hash: Uint8Array;
 }
 
-/** Fewer do not repay the shared work, and more would only take memory. */
-const MIN_TOGETHER = 64;
+/** More at a time would only take memory. */
 const MAX_TOGETHER = 1024;
+
+/** Whether public curve work on this many keys is quicker in a batch. A plugged-in backend is as quick one by one. */
+export function isWorthBatching(count: number): boolean {
+  return count >= 64 && !isSecp256k1Plugged();
+}
 
 /** Why a fresh signature does not verify. Checking a claimed tweak only now saves a multiplication on every input. */
 function failureOf({ index, spend, slot }: FreshSignature): Error {
@@ -34,8 +38,7 @@ export function checkFresh(fresh: readonly FreshSignature[]): void {
   for (let start = 0; start < fresh.length; start += MAX_TOGETHER) {
     const batch = fresh.slice(start, start + MAX_TOGETHER);
     const signed = batch.map(({ spend, slot, hash }) => signedHashOf(spend, slot, hash));
-    const isWorthSharing = batch.length >= MIN_TOGETHER && !isSecp256k1Plugged();
-    if (isWorthSharing && signed.every((one) => one !== undefined) && verifyTogether(signed)) continue;
+    if (isWorthBatching(batch.length) && signed.every((one) => one !== undefined) && verifyTogether(signed)) continue;
     const faulty = batch.find((_, at) => !verifies(signed[at]));
     if (faulty) throw failureOf(faulty);
   }

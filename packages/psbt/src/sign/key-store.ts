@@ -45,6 +45,11 @@ export class KeyStore {
     return this.#fixedScripts.get(bytesToHex(script));
   }
 
+  deriveAhead(sources: readonly KeySource[]): void {
+    const origins = sources.map(originOf);
+    for (const { keyring } of this.#holders) keyring.deriveAhead(origins);
+  }
+
   /** Finds the keys that may sign this input. The caller wipes each secret that it gets. */
   finderFor(input: PsbtInput): KeyFinder {
     const allowed = new Map<Holder, boolean>();

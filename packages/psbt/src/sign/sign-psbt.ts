@@ -7,7 +7,7 @@ import { resolveSpend, type Spend } from '../spend/resolve.ts';
 import { SignatureChecker, sighashTypeOf } from '../spend/signature-checker.ts';
 import { type Slot, signatureFields, slotsOf } from '../spend/slots.ts';
 import { inputFields } from '../updater.ts';
-import { checkFresh, type FreshSignature } from './check-fresh.ts';
+import { checkFresh, type FreshSignature, isWorthBatching } from './check-fresh.ts';
 import { type KeyFinder, type KeyStore, musigUnsupported } from './key-store.ts';
 import { ecdsaSignature, schnorrSignature, tweakedSecret } from './signatures.ts';
 import { SigningRules, type SoftwareSignerOptions } from './signing-rules.ts';
@@ -53,6 +53,10 @@ export function signPsbt(given: Psbt, keys: KeyStore, options: SoftwareSignerOpt
   const checker = new SignatureChecker(psbt.unsignedTx, psbt.inputs);
   const rules = new SigningRules(psbt, checker, options);
   const fresh: FreshSignature[] = [];
+  const spends = psbt.inputs.map((input, index) => (isFinal(input) ? undefined : resolveSpend(input, index)));
+  const slots = spends.map((spend, index) => (spend ? slotsOf(psbt.inputs[index]!, spend, keys.fixedKeys) : []));
+  const sources = slots.flat().flatMap(({ source }) => source ?? []);
+  if (isWorthBatching(sources.length)) keys.deriveAhead(sources);
 
   const signSlot = (index: number, spend: Spend, slot: Slot, pair: KeyPair): Slot[] => {
     if (checker.isValid(index, spend, slot)) return [];
@@ -66,7 +70,7 @@ export function signPsbt(given: Psbt, keys: KeyStore, options: SoftwareSignerOpt
   const signInput = (input: PsbtInput, index: number, spend: Spend): Slot[] => {
     const find = keys.finderFor(input);
     let hasKey = false;
-    const signed = slotsOf(input, spend, keys.fixedKeys).flatMap((slot) => {
+    const signed = slots[index]!.flatMap((slot) => {
       const pair = find(slot.publicKey, slot.source);
       if (!pair) return [];
       hasKey = true;
@@ -80,7 +84,6 @@ export function signPsbt(given: Psbt, keys: KeyStore, options: SoftwareSignerOpt
     return signed;
   };
 
-  const spends = psbt.inputs.map((input, index) => (isFinal(input) ? undefined : resolveSpend(input, index)));
   const signed = spends.map((spend, index) => (spend ? signInput(psbt.inputs[index]!, index, spend) : []));
   checkFresh(fresh);
   const sighashTypes = signed.flat().map((slot) => sighashTypeOf(slot)!);
