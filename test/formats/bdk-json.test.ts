@@ -172,7 +172,7 @@ describe('importBdkChangeSet', () => {
     const property = fc.property(fc.constantFrom(...placesIn(sample, [])), fc.anything(), (path, value) => {
       const json = structuredClone(sample);
       path.slice(0, -1).reduce((inner, key) => inner[key], json)[path.at(-1)] = value;
-      let changeSet;
+      let changeSet = null;
       try {
         changeSet = importBdkChangeSet(json);
       } catch (error) {

@@ -12,9 +12,9 @@ import { describeVectors, sharedPath, vectorJson } from '../support/needs.ts';
 import { hashOf, network, otherSecret, secret, sourceOf } from '../wallet/support.ts';
 import { gone, paid, sampleJson, waiting } from './bdk-support.ts';
 
-let folder;
-let path;
-let scratch;
+let folder = '';
+let path = '';
+let scratch = '';
 
 beforeEach(() => {
   [folder, scratch] = ['bdk-', 'scratch-'].map((prefix) => fs.mkdtempSync(join(tmpdir(), prefix)));
