@@ -1,3 +1,4 @@
+import assert from 'node:assert';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
@@ -10,6 +11,18 @@ export const readJson = (path) => JSON.parse(readFileSync(path, 'utf8'));
 
 /** A short stand-in for a long answer. */
 export const fingerprint = (items) => createHash('sha256').update(items.join()).digest('hex').slice(0, 16);
+
+/** What a payment gives to strangers, after checking that it spends listed coins at 2 sat/vB. */
+export function paidBy({ inputs, outputs, fee }, outpoints, isMine) {
+  const vsize = 11 + 68 * inputs.length + 31 * outputs.length;
+  assert.ok(
+    inputs.every(({ outpoint }) => outpoints.includes(outpoint)),
+    'An input is no coin of the wallet',
+  );
+  // A payment without change may give up what the change would have cost, and the dust.
+  assert.ok(fee >= 2 * (vsize - 1) && fee <= 2 * vsize + 1000, `A fee of ${fee} sat does not fit ${vsize} vB`);
+  return outputs.filter(({ script }) => !isMine(script)).map(({ amount }) => amount);
+}
 
 /** Runs work `count` times. Gives the milliseconds of each run and the last result. */
 export async function timed(count, work) {

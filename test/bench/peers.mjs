@@ -1,7 +1,7 @@
 // The peers' side of each measurement: BDK compiled to WebAssembly, and bitcoinjs-lib for the blocks.
 import { readFileSync } from 'node:fs';
 import { loadBdk } from '../support/bdk.mjs';
-import { BLOCK_FILES, fingerprint, readJson, serve, timed } from './measure.mjs';
+import { BLOCK_FILES, fingerprint, paidBy, readJson, serve, timed } from './measure.mjs';
 
 const bdk = await loadBdk();
 const create = (type) => bdk.Wallet.create('regtest', ...readJson('descriptors.json')[type]);
@@ -41,11 +41,10 @@ await serve({
       totals.push(wallet.balance.total.to_sat());
     });
 
-    const { outputs } = Psbt.fromBase64(build.result.toString());
-    const paid = outputs
-      .filter(({ script }) => !wallet.is_mine(bdk.ScriptBuf.from_bytes(script)))
-      .map(({ amount }) => amount);
-    const coins = fingerprint(list.result.map(({ outpoint }) => outpoint.toString()).sort());
+    const outpoints = list.result.map(({ outpoint }) => outpoint.toString()).sort();
+    const isMine = (script) => wallet.is_mine(bdk.ScriptBuf.from_bytes(script));
+    const paid = paidBy(Psbt.fromBase64(build.result.toString()), outpoints, isMine);
+    const coins = fingerprint(outpoints);
     return { list: list.samples, build: build.samples, apply: apply.samples, answer: { coins, paid, totals } };
   },
 
@@ -62,9 +61,10 @@ await serve({
   async blocks({ runs }) {
     const { Block } = await import('bitcoinjs-lib');
     const raw = BLOCK_FILES.map((file) => new Uint8Array(readFileSync(file)));
-    const { samples, result } = await timed(runs, () =>
-      raw.flatMap((bytes) => Block.fromBuffer(bytes).transactions.map((tx) => tx.getId())),
-    );
+    const decode = () => raw.flatMap((bytes) => Block.fromBuffer(bytes).transactions.map((tx) => tx.getId()));
+    // As often as Satchel's side decodes them to make its wallets.
+    await timed(runs, decode);
+    const { samples, result } = await timed(runs, decode);
     return { samples, answer: fingerprint(result) };
   },
 });

@@ -122,11 +122,13 @@ const SECTIONS = {
         ['peers', { type, inputs: 600 }],
         ['satchel', { type, inputs: 1500 }],
       ]);
-      const txids = [plain, fast, theirs].map(([{ signed }]) => {
+      const verifiedTxid = ({ signed }) => {
         writeFileSync(join(folder, 'signed.psbt'), signed);
         return inProcess('satchel', 'verify', { file: 'signed.psbt' }).answer;
-      });
-      assert.equal(new Set(txids).size, 1, 'The signed transactions differ');
+      };
+      for (const outcomes of [[...plain, ...fast, ...theirs], many]) {
+        assert.equal(new Set(outcomes.map(verifiedTxid)).size, 1, 'The signed transactions differ');
+      }
       speedRow(`Sign 600 \`${type}\` inputs`, pooled(plain), pooled(theirs), 1);
       speedRow('The same with libsecp256k1', pooled(fast), pooled(theirs), 5);
       growthRow(`Sign 1,500 \`${type}\` inputs`, pooled(many), pooled(plain), 'at 600', 2.5);

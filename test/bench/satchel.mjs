@@ -12,7 +12,7 @@ import {
 } from 'satchel-wallet';
 import { CheckPoint } from 'satchel-wallet/chain';
 import { SqliteStore } from 'satchel-wallet/sqlite';
-import { BLOCK_FILES, fingerprint, readJson, serve, timed } from './measure.mjs';
+import { BLOCK_FILES, fingerprint, paidBy, readJson, serve, timed } from './measure.mjs';
 
 async function withoutStore(size) {
   const store = new SqliteStore(`${size}.db`);
@@ -64,9 +64,13 @@ await serve({
       confirmed.add(wallet.balance().confirmed);
     });
     if (confirmed.size !== 2 || page.result.length !== 50) throw new Error('The reorg or the page did not do its work');
+    if (totals.slice(1).some((total, run) => total - totals[run] !== txs[run + 1].outputs[0].amount)) {
+      throw new Error('A transaction did not raise the balance by its amount');
+    }
 
-    const paid = build.result.psbt.outputs.filter(({ script }) => !wallet.isMine(script)).map(({ amount }) => amount);
-    const coins = fingerprint(list.result.map(({ outpoint }) => outpoint).sort());
+    const outpoints = list.result.map(({ outpoint }) => outpoint).sort();
+    const paid = paidBy(build.result.psbt, outpoints, (script) => wallet.isMine(script));
+    const coins = fingerprint(outpoints);
     const parts = Object.entries({ list, page, build, apply, reorg }).map(([name, { samples }]) => [name, samples]);
     return { ...Object.fromEntries(parts), answer: { coins, paid, totals: totals.slice(0, rounds) } };
   },

@@ -158,3 +158,17 @@ test('of two copies the more fully signed is preferred, then the smaller, in eit
       expect(worstToBest.indexOf(Transaction.preferred(a, b))).toBe(Math.max(i, j));
   }
 });
+
+test('txids agree with bitcoinjs-lib on both sides of the size that is hashed in a reused buffer', () => {
+  const sized = (padding) =>
+    Transaction.create({
+      inputs: [{ outpoint, witness: [new Uint8Array(padding).fill(7)] }],
+      outputs: [],
+      lockTime: 0x01020304,
+    });
+  const overhead = sized(1000).size - 1000;
+  for (const size of [16_383, 16_384, 16_385]) {
+    const tx = sized(size - overhead);
+    expect([tx.size, tx.txid]).toEqual([size, bitcoinjs.Transaction.fromHex(tx.toHex()).getId()]);
+  }
+});

@@ -287,6 +287,18 @@ describe('a software signer', () => {
     expect(await rejectionOf(signer.sign(misled))).toMatchObject({ code: 'INVALID_PSBT', input: 62 });
   });
 
+  test('releases none of many signatures if one is faulty', async () => {
+    const { signEcdsa } = secp256k1();
+    const hashes = new Set();
+    // A plugged-in backend would be checked one by one.
+    vi.spyOn(secp256k1(), 'signEcdsa').mockImplementation((hash, ...rest) =>
+      signEcdsa(hashes.add(hash).size === 41 ? bytesOf('fault') : hash, ...rest),
+    );
+    onTestFinished(() => void vi.restoreAllMocks());
+    const signing = signerOf('wpkh(@A)').sign(spendOf(Array(64).fill(descriptorOf('wpkh(@A)'))));
+    expect(await rejectionOf(signing)).toMatchObject({ reason: 'faulty-signature', input: 40 });
+  });
+
   test('derives one public key for each input, through the backend, and wipes each secret after use', async () => {
     const psbt = spendOf([...Array(5).fill('wpkh(@A)'), ...Array(5).fill('tr(@A)')]);
     const signer = signerOf('wpkh(@A)');
