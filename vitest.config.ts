@@ -27,7 +27,7 @@ export default defineConfig({
   test: {
     setupFiles: ['test/support/setup.ts'],
     // Generous, since no test measures time: these only end a hang.
-    testTimeout: 180_000,
+    testTimeout: process.env.CI ? 900_000 : 180_000,
     hookTimeout: 180_000,
     // Many tests wait for a server.
     maxWorkers: '150%',
