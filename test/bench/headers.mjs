@@ -1,7 +1,7 @@
 // The header tree's two targets, as one JSON object: validating against merely hashing, in CPU time, and the
 // memory that 1,000,000 headers take.
 import { hash } from 'node:crypto';
-import { existsSync, mkdtempSync, readFileSync, rmSync, statSync } from 'node:fs';
+import { existsSync, mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,6 +9,7 @@ import { setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { BlockHeader } from 'satchel-wallet';
 import { HeaderTree } from 'satchel-wallet/light-client';
+import { median } from './report.mjs';
 
 const COUNT = 1_000_000;
 /** As many as a peer sends at a time. */
@@ -19,7 +20,6 @@ setFlagsFromString('--expose-gc');
 const collectGarbage = runInNewContext('gc');
 
 const round = (value) => Math.round(100 * value) / 100;
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 async function cpuMs(work) {
   const before = process.cpuUsage();
@@ -104,8 +104,6 @@ async function footprint(bytes) {
     return {
       megabytes: round((after.held - before.held) / 1e6),
       residentMegabytes: round((after.rss - before.rss) / 1e6),
-      fileMegabytes: round(statSync(join(dataDir, 'headers-regtest-0.dat')).size / 1e6),
-      openMs: round(await cpuMs(() => HeaderTree.open({ network: 'regtest', dataDir }))),
     };
   } finally {
     rmSync(dataDir, { recursive: true });

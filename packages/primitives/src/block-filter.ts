@@ -5,11 +5,11 @@ import { ByteReader, u32At } from './encoding/byte-reader.ts';
 import { checkHash, concatBytes, hashToHex, hexToHash } from './encoding/bytes.ts';
 import { checkBytes } from './errors/arguments.ts';
 import { SatchelError } from './errors/satchel-error.ts';
+import { OP_RETURN } from './output-script.ts';
 
 /** BIP158's parameters for the basic filter: the bits in a remainder, and one over the rate of false matches. */
 const REMAINDER_BITS = 19;
 const RANGE_PER_ITEM = 784_931;
-const OP_RETURN = 0x6a;
 
 function invalidFilter(reason: string): SatchelError {
   return new SatchelError('INVALID_BLOCK', `Not a block filter: ${reason}.`);

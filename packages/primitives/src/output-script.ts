@@ -10,7 +10,7 @@ export interface WitnessProgram {
 }
 
 const OP_1 = 0x51;
-const OP_RETURN = 0x6a;
+export const OP_RETURN = 0x6a;
 const MAX_SCRIPT_SIZE = 10_000;
 
 export function p2pkhScript(keyHash: Uint8Array): Uint8Array {

@@ -1,7 +1,6 @@
 // Opcodes, without the `OP_` prefix. A name that would start with a digit ends with it: `DUP2` is OP_2DUP.
 // Each is an export of its own, so that a bundler puts in the number and drops the name.
 
-export const FALSE = 0x00;
 export const PUSHDATA1 = 0x4c;
 export const PUSHDATA2 = 0x4d;
 export const PUSHDATA4 = 0x4e;

@@ -1,4 +1,4 @@
-import { type BlockHeader, type Network, scriptToAddress, type Transaction } from '@satchel/primitives';
+import { type BlockHeader, type Network, OP_RETURN, scriptToAddress, type Transaction } from '@satchel/primitives';
 import type {
   Claim,
   HistoryEntry,
@@ -13,8 +13,6 @@ import { getHeader, getHistory, getTransaction, scriptHashOf, subscribeToTip } f
 import { type Ask, demand } from './client.ts';
 import { METHOD_NOT_FOUND, RpcFailure } from './messages.ts';
 import { Prover } from './proofs.ts';
-
-const OP_RETURN = 0x6a;
 
 /** How servers say that they have no such transaction. Their codes do not tell it from a node that is down. */
 const NO_SUCH_TRANSACTION = /no such|not found|missing transaction|no transaction/i;
