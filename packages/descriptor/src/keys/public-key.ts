@@ -31,16 +31,16 @@ export function tweakKeys(points: readonly Affine[], tweaks: readonly Uint8Array
   });
 }
 
-/** BIP32's 64-byte hash for each of these unhardened children: a tweak, then a chain code. */
-export function childHashes(parent: PublicNode, indexes: readonly number[]): Uint8Array[] {
+/** Gives BIP32's 64-byte hash for any unhardened child: a tweak, then a chain code. The HMAC is keyed only once. */
+export function childHasher(parent: PublicNode): (child: number) => Uint8Array {
   const keyed = hmac.create(sha512, parent.chainCode).update(parent.bytes);
   const working = keyed.clone();
   const index = new Uint8Array(4);
   const indexView = new DataView(index.buffer);
-  return Array.from(indexes, (child) => {
+  return (child) => {
     indexView.setUint32(0, child);
     return keyed._cloneInto(working).update(index).digest();
-  });
+  };
 }
 
 export function indexesFrom(start: number, count: number): number[] {
@@ -49,7 +49,7 @@ export function indexesFrom(start: number, count: number): number[] {
 
 /** Unhardened children, derived together. */
 export function publicChildren(parent: PublicNode, indexes: readonly number[]): PublicNode[] {
-  const hashes = childHashes(parent, indexes);
+  const hashes = Array.from(indexes, childHasher(parent));
   const tweaks = Array.from(hashes, (hash) => hash.subarray(0, 32));
   return Array.from(
     tweakKeys(

@@ -2,12 +2,13 @@ import { secp256k1 } from '@noble/curves/secp256k1.js';
 import { HDKey } from '@scure/bip32';
 import { privateDescendant, publicNodeOf } from './extended-key.ts';
 import { isHardened } from './key-path.ts';
-import { childHashes, type PublicNode, publicChildren } from './public-key.ts';
+import { childHasher, type PublicNode, publicChildren } from './public-key.ts';
 
 /** The private children of one node, from a copy of it that can be wiped without harm to the original. */
 export class SecretRange {
   readonly #parent: HDKey;
   readonly #publicParent: PublicNode;
+  readonly #childHash: (index: number) => Uint8Array;
 
   constructor(ancestor: HDKey, path: readonly number[]) {
     if (path.length > 0) {
@@ -18,6 +19,7 @@ export class SecretRange {
       privateKey.fill(0);
     }
     this.#publicParent = publicNodeOf(this.#parent);
+    this.#childHash = childHasher(this.#publicParent);
   }
 
   parentSecret(): Uint8Array {
@@ -34,7 +36,7 @@ export class SecretRange {
     // `deriveChild` would also compute the public key with noble, however fast a backend is plugged in.
     const { Fn } = secp256k1.Point;
     const parentSecret = this.parentSecret();
-    const tweak = childHashes(this.#publicParent, [index])[0]!.subarray(0, 32);
+    const tweak = this.#childHash(index).subarray(0, 32);
     const secret = Fn.toBytes(Fn.add(Fn.fromBytes(parentSecret), Fn.fromBytes(tweak)));
     parentSecret.fill(0);
     return secret;
