@@ -8,14 +8,14 @@ export function missingFrom<C extends Coin>(result: SelectionResult<C>): number 
   return !result.ok && result.reason === 'insufficient-funds' ? Number(result.needed - result.available) : 0;
 }
 
-/** How far rounding to whole vbytes and satoshis can put an estimate off. */
-export function roundingSlack<C extends Coin>(payment: Payment<C>): number {
-  return 8 * marginalRate(payment) + 1;
+/** How far signature operations, and rounding to whole vbytes and satoshis, can put an estimate off. */
+export function estimateSlack<C extends Coin>(payment: Payment<C>): number {
+  return (8 + payment.sigopSurplus) * marginalRate(payment) + 1;
 }
 
 /** Takes lots in the given order until they suffice or run out. */
 export function accumulate<C extends Coin>(payment: Payment<C>, lots: Iterable<Lot<C>>): SelectionResult<C> {
-  const slack = roundingSlack(payment);
+  const slack = estimateSlack(payment);
   const chosen: C[] = [];
   let missing = missingFrom(payment.settle(chosen));
   for (const lot of lots) {

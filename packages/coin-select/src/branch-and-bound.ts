@@ -1,4 +1,4 @@
-import { missingFrom, roundingSlack } from './accumulate.ts';
+import { estimateSlack, missingFrom } from './accumulate.ts';
 import { type Lot, marginalRate } from './lots.ts';
 import type { Payment } from './payment.ts';
 import type { Coin, Selection } from './types.ts';
@@ -37,7 +37,7 @@ export function branchAndBound<C extends Coin>(
 ): Selection<C> | undefined {
   if (payment.needsChange) return undefined;
   const rate = marginalRate(payment);
-  const slack = roundingSlack(payment);
+  const slack = estimateSlack(payment);
   const target = missingFrom(payment.settle([]));
   const changeFee = payment.outputsPayFee ? 0 : payment.changeWeight * rate;
   const ceiling = target + changeFee + Number(payment.changeDustLimit) + slack;

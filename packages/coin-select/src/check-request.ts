@@ -22,11 +22,16 @@ const STRATEGY_NAMES: readonly StrategyName[] = [
   'oldest-first',
 ];
 
+function checkSigopCost({ sigopCost }: Pick<Coin, 'sigopCost'>): void {
+  if (sigopCost !== undefined) checkInteger('sigopCost', sigopCost, 0, MAX_BLOCK_WEIGHT);
+}
+
 export function checkCoin(coin: Coin): void {
   checkAmount("A coin's amount", coin?.amount);
   checkInteger("A coin's weight, which covers its whole input,", coin.weight, MIN_INPUT_WEIGHT, MAX_BLOCK_WEIGHT);
   if (typeof coin.segwit !== 'boolean') throw invalidArgument("A coin's segwit", 'true or false', coin.segwit);
   if (coin.height !== undefined) checkInteger("A coin's height", coin.height);
+  checkSigopCost(coin);
 }
 
 function checkUnconfirmed(tx: UnconfirmedTx): void {
@@ -70,8 +75,9 @@ export function checkRequest<C extends Coin>(request: SelectionRequest<C>): void
   for (const output of checkArray('outputs', request.outputs)) {
     checkAmount("An output's amount", output?.amount);
     checkBytes("An output's script", output.script);
+    checkSigopCost(output);
   }
-  checkOptions('change', change, ['script', 'spendWeight', 'dustLimit', 'required']);
+  checkSigopCost(checkOptions('change', change, ['script', 'spendWeight', 'sigopCost', 'dustLimit', 'required']));
   checkBytes('change.script', change.script);
   checkInteger('change.spendWeight', change.spendWeight, 0, MAX_BLOCK_WEIGHT);
   if (change.dustLimit !== undefined) checkAmount('change.dustLimit', change.dustLimit);

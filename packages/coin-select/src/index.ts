@@ -1,6 +1,6 @@
 export { inRandomOrder } from './accumulate.ts';
 export { MIN_INPUT_WEIGHT } from './check-request.ts';
 export { effectiveValue } from './lots.ts';
-export { MAX_STANDARD_WEIGHT, transactionWeight } from './payment.ts';
+export { adjustedWeight, MAX_STANDARD_WEIGHT, transactionWeight } from './payment.ts';
 export { selectCoins } from './select-coins.ts';
 export type * from './types.ts';

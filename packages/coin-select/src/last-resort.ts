@@ -23,7 +23,7 @@ function worthSpending<C extends Coin>(payment: Payment<C>, candidates: readonly
 }
 
 /**
- * Tries every subset that could pay, most value for its weight first. The estimates leave out rounding,
+ * Tries every subset that could pay, most value for its weight first. The estimates leave out rounding, sigops,
  * witness overhead and ancestors, all of which only add to the fee, so no subset that pays is passed over.
  */
 function searchSubsets<C extends Coin>(payment: Payment<C>, candidates: readonly C[]): Selection<C> | undefined {

@@ -6,6 +6,8 @@ export const MAX_STANDARD_WEIGHT = 400_000;
 const VERSION_AND_LOCK_TIME_SIZE = 8;
 const SEGWIT_MARKER_WEIGHT = 2;
 const MAX_DEFAULT_LONG_TERM_RATE = 10;
+/** The default of a node's `-bytespersigop`. */
+const WEIGHT_PER_SIGOP = 20;
 
 /** The least fee for one size of transaction, and why. */
 interface Price {
@@ -43,6 +45,15 @@ export function transactionWeight(
   return emptyWeight(outputs) + inputsWeight(inputs);
 }
 
+/** The weight by which nodes price and limit a transaction: blocks have room for only so many signature operations. */
+export function adjustedWeight(weight: number, sigopCost: number): number {
+  return Math.max(weight, WEIGHT_PER_SIGOP * sigopCost);
+}
+
+function sigopCostOf(parts: readonly Pick<Coin, 'sigopCost'>[]): number {
+  return parts.reduce((sum, { sigopCost = 0 }) => sum + sigopCost, 0);
+}
+
 function replacementFloor({ fee, incrementalFeeRate, minFeeRate }: Replacement, weight: number): bigint {
   return larger(fee + incrementalFeeRate.feeForWeight(weight), minFeeRate?.feeForWeight(weight) ?? 0n);
 }
@@ -61,7 +72,10 @@ export class Payment<C extends Coin> {
   readonly weightWithoutInputs: number;
   readonly changeWeight: number;
   readonly maxWeight: number;
+  /** The most that signature operations add to the weight before coins are chosen. Estimates leave it out. */
+  readonly sigopSurplus: number;
   readonly request: SelectionRequest<C>;
+  readonly #fixedSigopCost: number;
 
   constructor(request: SelectionRequest<C>) {
     const { outputs, change } = request;
@@ -80,6 +94,10 @@ export class Payment<C extends Coin> {
     this.weightWithoutInputs = emptyWeight(outputs);
     this.changeWeight = emptyWeight([...outputs, change]) - this.weightWithoutInputs;
     this.maxWeight = request.maxWeight ?? MAX_STANDARD_WEIGHT;
+    this.#fixedSigopCost = sigopCostOf(outputs) + sigopCostOf(this.required);
+    const weight = this.weightWithoutInputs + inputsWeight(this.required);
+    const [bare, withChange] = this.#adjustedWeights(weight, []);
+    this.sigopSurplus = Math.max(bare - weight, withChange - weight - this.changeWeight);
   }
 
   /** The outcome of spending the required coins and `chosen`. */
@@ -89,13 +107,14 @@ export class Payment<C extends Coin> {
     const ancestors = this.ancestry.lagging(coins);
     const spendWeight = inputsWeight(coins);
     const bareWeight = this.weightWithoutInputs + spendWeight;
+    const [adjustedBare, adjustedWithChange] = this.#adjustedWeights(bareWeight, chosen);
     const surplus = available - this.outputsTotal;
 
-    const priceWithChange = this.#price(bareWeight + this.changeWeight, ancestors);
+    const priceWithChange = this.#price(adjustedWithChange, ancestors);
     const leftForChange = this.outputsPayFee ? surplus : surplus - priceWithChange.fee;
     const hasChange = this.needsChange || leftForChange >= this.changeDustLimit;
-    const weight = hasChange ? bareWeight + this.changeWeight : bareWeight;
-    const price = hasChange ? priceWithChange : this.#price(bareWeight, ancestors);
+    const weight = hasChange ? adjustedWithChange : adjustedBare;
+    const price = hasChange ? priceWithChange : this.#price(weight, ancestors);
     const needed = this.outputsTotal + (this.outputsPayFee ? 0n : price.fee) + (hasChange ? this.changeDustLimit : 0n);
     const fail = (reason: SelectionFailure['reason']): SelectionFailure => {
       return { ok: false, reason, needed: larger(needed, 1n), available, fee: price.fee, weight };
@@ -116,10 +135,16 @@ export class Payment<C extends Coin> {
       ...price,
       fee,
       excess: fee - price.fee,
-      weight,
+      weight: hasChange ? bareWeight + this.changeWeight : bareWeight,
       vsize: weightToVsize(weight),
       waste: this.#waste(fee, spendWeight, hasChange),
     };
+  }
+
+  #adjustedWeights(bareWeight: number, chosen: readonly C[]): [bare: number, withChange: number] {
+    const cost = this.#fixedSigopCost + sigopCostOf(chosen);
+    const { sigopCost = 0 } = this.request.change;
+    return [adjustedWeight(bareWeight, cost), adjustedWeight(bareWeight + this.changeWeight, cost + sigopCost)];
   }
 
   #askedFee(weight: number): bigint {

@@ -1,5 +1,5 @@
 import { checkArray, SatchelError } from '@satchel/primitives';
-import { accumulate, inRandomOrder, missingFrom, roundingSlack } from './accumulate.ts';
+import { accumulate, estimateSlack, inRandomOrder, missingFrom } from './accumulate.ts';
 import { branchAndBound, firstAtMost } from './branch-and-bound.ts';
 import { checkRequest } from './check-request.ts';
 import { lastResort } from './last-resort.ts';
@@ -20,7 +20,7 @@ function randomDraw<C extends Coin>(payment: Payment<C>, lots: readonly Lot<C>[]
 
 function leastWaste<C extends Coin>(payment: Payment<C>, lots: readonly Lot<C>[]): Selection<C> | undefined {
   const sorted = largestFirst(lots);
-  const enough = missingFrom(payment.settle([])) + roundingSlack(payment);
+  const enough = missingFrom(payment.settle([])) + estimateSlack(payment);
   const sufficient = sorted.slice(0, firstAtMost(sorted, enough));
   const cheapest = sufficient.reduce<Lot<C> | undefined>((a, b) => (a && a.waste < b.waste ? a : b), undefined);
   const best = leastWasteful([

@@ -6,6 +6,8 @@ export interface Coin {
   readonly weight: number;
   /** Whether the input has a witness. */
   readonly segwit: boolean;
+  /** Of the input's signature operations, by BIP141: 1 for P2WPKH, 0 for taproot and P2PKH. 0 by default. */
+  readonly sigopCost?: number | undefined;
   /** The transaction that made the coin, by which it is found among `unconfirmed`. */
   readonly txid?: string | undefined;
   /** Coins of one group, such as a reused address, are preferably spent together. */
@@ -17,10 +19,14 @@ export interface Coin {
 export interface SelectionOutput extends TxOut {
   /** Takes the fee out of this output, shared evenly with the others so marked. */
   readonly paysFee?: boolean | undefined;
+  /** Of the script's signature operations: 80 for bare multisig, 4 for P2PKH and P2PK. 0 by default. */
+  readonly sigopCost?: number | undefined;
 }
 
 export interface ChangePolicy {
   readonly script: Uint8Array;
+  /** As for an output. */
+  readonly sigopCost?: number | undefined;
   /** The weight of the input that will spend the change one day. */
   readonly spendWeight: number;
   /** Change below this becomes fee. By default the script's dust limit. */
@@ -97,6 +103,7 @@ export interface Selection<C extends Coin = Coin> {
   /** The part of the fee that was too little to become change. */
   readonly excess: bigint;
   readonly weight: number;
+  /** The size that nodes price: a quarter of `weight`, or 5 vB for each unit of sigop cost if that is more. */
   readonly vsize: number;
   /** What this choice costs beyond spending its coins at the long-term rate, with no change and no excess. */
   readonly waste: bigint;
@@ -111,6 +118,7 @@ export interface SelectionFailure {
   readonly available: bigint;
   /** The fee of that attempt. */
   readonly fee: bigint;
+  /** Its weight, or 20 for each unit of its sigop cost if that is more. */
   readonly weight: number;
 }
 

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { runs } from '../../../test/support/needs.ts';
-import { coin, pay, rate, select } from './coins.ts';
+import { coin, pay, rate, select, WPKH } from './coins.ts';
 
 const between = (min, max) => fc.integer({ min, max });
 const maybe = (arbitrary) => fc.option(arbitrary, { nil: undefined, freq: 2 });
@@ -14,13 +14,16 @@ const anyCoin = fc
     fc.constantFrom(
       {},
       { weight: 230 },
-      { weight: 419 },
+      { weight: 419, sigopCost: 3 },
+      { weight: 200, sigopCost: 50 },
       { weight: 592, segwit: false },
       { weight: 164, segwit: false },
     ),
     fc.record({ txid: maybe(fc.constantFrom('a', 'b', 'c')), group: maybe(fc.constantFrom('x', 'y')) }),
   )
   .map(([amount, kind, more]) => coin(amount, { ...kind, ...more }));
+
+const anyOutputCost = fc.constantFrom(0, 0, 4, 80);
 
 const scenarios = fc.record({
   required: fc.array(anyCoin, { maxLength: 2 }),
@@ -30,6 +33,7 @@ const scenarios = fc.record({
   evicted: maybe(between(0, 3000)),
   maxWeight: maybe(between(400, 2500)),
   paysFee: fc.constantFrom(false, false, true),
+  outputCosts: fc.tuple(anyOutputCost, anyOutputCost),
   ancestorShare: fc.tuple(between(0, 9), between(0, 9), between(0, 9)),
   // The amount lies close to the most that some subset can pay, where mistakes show.
   pick: fc.nat(),
@@ -38,7 +42,7 @@ const scenarios = fc.record({
 
 /** The rules again, as plainly as possible. Transaction a is the parent of b and c, and none pays above the rate. */
 function model(scenario) {
-  const { satPerVbyte, fee, evicted, maxWeight = 400_000, paysFee } = scenario;
+  const { satPerVbyte, fee, evicted, maxWeight = 400_000, paysFee, outputCosts } = scenario;
   const unconfirmed = ['a', 'b', 'c'].map((txid, at) => ({
     txid,
     vsize: 200,
@@ -47,7 +51,8 @@ function model(scenario) {
   }));
   const weightOf = (coins, outputs) => {
     const witnessOverhead = coins.some((c) => c.segwit) ? 2 + coins.filter((c) => !c.segwit).length : 0;
-    return 40 + 124 * outputs + sum(coins.map((c) => c.weight)) + witnessOverhead;
+    const sigopCost = sum([...coins.map((c) => c.sigopCost ?? 0), ...outputCosts.slice(0, outputs)]);
+    return Math.max(40 + 124 * outputs + sum(coins.map((c) => c.weight)) + witnessOverhead, 20 * sigopCost);
   };
   const feeOf = (coins, outputs) => {
     const vsize = Math.ceil(weightOf(coins, outputs) / 4);
@@ -74,7 +79,8 @@ function model(scenario) {
   const request = {
     required: scenario.required,
     candidates: scenario.candidates,
-    outputs: [pay(amount, { paysFee })],
+    outputs: [pay(amount, { paysFee, sigopCost: outputCosts[0] })],
+    change: { script: WPKH, spendWeight: 272, sigopCost: outputCosts[1] },
     ...(fee === undefined ? { feeRate: rate(satPerVbyte) } : { fee: BigInt(fee) }),
     replaces: evicted === undefined ? undefined : { fee: BigInt(evicted), incrementalFeeRate: rate(1) },
     unconfirmed,
@@ -116,8 +122,9 @@ test('branch and bound finds the least wasteful changeless subset, and the defau
     between(300, 15_000),
     between(1, 10),
     between(0, 10),
-    (candidates, amount, now, later) => {
-      const request = { outputs: [pay(amount)], feeRate: rate(now), longTermFeeRate: rate(later) };
+    anyOutputCost,
+    (candidates, amount, now, later, sigopCost) => {
+      const request = { outputs: [pay(amount, { sigopCost })], feeRate: rate(now), longTermFeeRate: rate(later) };
       const wastes = subsets(candidates)
         .map((required) => select({ ...request, required }))
         .filter((result) => result.ok && result.change === undefined)

@@ -250,6 +250,8 @@ describe('failure', () => {
     [{ candidates: [null] }, 'INVALID_AMOUNT'],
     [{ candidates: [coin(1, { weight: 68 })] }, 'INVALID_ARGUMENT'],
     [{ required: [coin(1, { segwit: undefined })] }, 'INVALID_ARGUMENT'],
+    [{ required: [coin(1, { sigopCost: -1 })] }, 'INVALID_ARGUMENT'],
+    [{ outputs: [pay(1000, { sigopCost: '80' })] }, 'INVALID_ARGUMENT'],
     [{ outputs: undefined }, 'INVALID_ARGUMENT'],
     [{ change: undefined }, 'INVALID_ARGUMENT'],
     [{ feeRate: 2 }, 'INVALID_FEE_RATE'],
