@@ -100,6 +100,7 @@ export {
   type KnownTx,
   type LabelRecord,
   type LoadOptions,
+  type OpenDraft,
   type PsbtReview,
   type RecallOptions,
   type Recipient,

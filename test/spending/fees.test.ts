@@ -1,5 +1,4 @@
-import { dustLimit, Transaction } from '@satchel/primitives';
-import { Psbt } from '@satchel/psbt';
+import { dustLimit } from '@satchel/primitives';
 import { expect, test } from 'vitest';
 import {
   fingerprint,
@@ -12,8 +11,8 @@ import {
 } from '../../packages/wallet/test/spending/fixtures.ts';
 import { rejectionOf } from '../support/errors.ts';
 import { runs } from '../support/needs.ts';
-import { describeNode, toSats } from '../support/node.ts';
-import { fundedOnNode, refusalOf } from './node-wallet.ts';
+import { describeNode } from '../support/node.ts';
+import { cheaperBy1, entryOn, fundedOnNode, refusalOf } from './node-wallet.ts';
 
 const [A, B, C] = [key('A'), key('B'), publicKey('C')];
 /** With how much weight an input's signatures may be below their largest size: 3 bytes each, with a length prefix. */
@@ -31,10 +30,7 @@ const BUMPED_KINDS = runs([KINDS[0], KINDS.at(-1)], KINDS);
 const assets = { keys: ['A', 'B'].map(fingerprint) };
 
 describeNode('fees on a real node', (node) => {
-  const entryOf = async ({ txid }) => {
-    const { vsize, fees, ancestorsize } = await node.rpc('getmempoolentry', txid);
-    return { vsize, fee: toSats(fees.base), packageVsize: ancestorsize, packageFee: toSats(fees.ancestor) };
-  };
+  const entryOf = (tx) => entryOn(node, tx);
 
   test.each(KINDS)('random %s spends are accepted, at the asked rate and no more', async (name, descriptor, slack) => {
     const random = seeded(KINDS.findIndex(([kind]) => kind === name));
@@ -70,16 +66,6 @@ describeNode('fees on a real node', (node) => {
     }
   });
 
-  /** The same replacement, with one satoshi less fee. */
-  const cheaper = (wallet, { psbt, change }) => {
-    const { version, lockTime, inputs, outputs } = psbt.unsignedTx;
-    const richer = outputs.map((output, vout) =>
-      vout === change.vout ? { ...output, amount: output.amount + 1n } : output,
-    );
-    const tx = Transaction.create({ version, lockTime, inputs, outputs: richer });
-    return { psbt: wallet.updatePsbt(Psbt.fromTransaction(tx)) };
-  };
-
   test.each(['alone', 'with a child', 'with one more input', 'recalled'])(
     'the least fee named for a replacement is the least that the node takes: %s',
     async (situation) => {
@@ -93,7 +79,7 @@ describeNode('fees on a real node', (node) => {
       const { minFee, minFeeRate } = await rejectionOf(replace({ feeRate: rate(1) }));
       expect((await replace({ feeRate: minFeeRate })).fee).toBe(minFee);
       const bump = await replace({ fee: minFee });
-      expect(await refusalOf(node, await sign(cheaper(wallet, bump)))).toMatch(/insufficient fee/);
+      expect(await refusalOf(node, await sign(cheaperBy1(wallet, bump)))).toMatch(/insufficient fee/);
       await send(bump);
       await mine();
       expect([wallet.getTx(bump.txid).status, wallet.getTx(txid).replacedBy]).toEqual(['confirmed', bump.txid]);

@@ -1,7 +1,9 @@
-import { softwareSigner } from '@satchel/psbt';
+import { Transaction } from '@satchel/primitives';
+import { Psbt, softwareSigner } from '@satchel/psbt';
 import { Wallet } from '@satchel/wallet';
 import { BitcoindSource } from 'satchel-wallet/bitcoind';
 import { network } from '../../packages/wallet/test/spending/fixtures.ts';
+import { toSats } from '../support/node.ts';
 
 /** A wallet that follows the real node, with one confirmed coin of each amount. */
 export async function fundedOnNode(node, descriptor, amounts) {
@@ -31,6 +33,22 @@ export async function fundedOnNode(node, descriptor, amounts) {
 export async function refusalOf(node, tx) {
   const [verdict] = await node.rpc('testmempoolaccept', [tx.toHex()]);
   return verdict['reject-reason'];
+}
+
+/** The size and fee of a transaction in the node's mempool, alone and with its ancestors. */
+export async function entryOn(node, { txid }) {
+  const { vsize, fees, ancestorsize } = await node.rpc('getmempoolentry', txid);
+  return { vsize, fee: toSats(fees.base), packageVsize: ancestorsize, packageFee: toSats(fees.ancestor) };
+}
+
+/** The same draft, with one satoshi less fee. */
+export function cheaperBy1(wallet, { psbt, change }) {
+  const { version, lockTime, inputs, outputs } = psbt.unsignedTx;
+  const richer = outputs.map((output, vout) =>
+    vout === change.vout ? { ...output, amount: output.amount + 1n } : output,
+  );
+  const tx = Transaction.create({ version, lockTime, inputs, outputs: richer });
+  return { psbt: wallet.updatePsbt(Psbt.fromTransaction(tx)) };
 }
 
 /** A new, empty wallet on the node that can hold keys, as a function that makes calls on it. */

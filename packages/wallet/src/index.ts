@@ -9,7 +9,7 @@ export type { HistoryOptions, WalletTx } from './history.ts';
 export { checkLabelRecord, LABEL_TYPES, type LabelRecord } from './labels.ts';
 export type { CreateOptions, LoadOptions } from './opening.ts';
 export type { TxPreview } from './spending/build.ts';
-export type { Draft } from './spending/drafts.ts';
+export type { Draft, OpenDraft } from './spending/drafts.ts';
 export type * from './spending/options.ts';
 export type { PsbtReview, ReviewedInput, ReviewedOutput, ReviewWarning } from './spending/review.ts';
 export type * from './store.ts';

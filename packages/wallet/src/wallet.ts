@@ -34,7 +34,7 @@ import {
 import { build, type TxPreview } from './spending/build.ts';
 import { bumpJob, recallJob } from './spending/bump.ts';
 import { cpfpJob } from './spending/cpfp.ts';
-import { claimCancel, claimDraft, type Draft } from './spending/drafts.ts';
+import { claimCancel, claimDraft, type Draft, listDrafts, type OpenDraft } from './spending/drafts.ts';
 import type { Job } from './spending/job.ts';
 import type { BumpOptions, CpfpOptions, RecallOptions, SweepOptions, TxOptions } from './spending/options.ts';
 import { paymentJob } from './spending/payment.ts';
@@ -245,6 +245,11 @@ export class Wallet {
   previewTx(options: TxOptions): TxPreview {
     const { state } = this.#core;
     return build(state, paymentJob(state, options)()).preview;
+  }
+
+  /** The drafts that reserve coins now, the first to expire first. */
+  listDrafts(): OpenDraft[] {
+    return listDrafts(this.#core.state);
   }
 
   /** Frees the coins and change address of a draft that was not broadcast. */

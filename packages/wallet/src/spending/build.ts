@@ -14,11 +14,12 @@ import { assemblePsbt } from './assemble.ts';
 import { defaultChangeKeychain, nextChange, type OwnScript } from './change.ts';
 import { conflictingOptions } from './check-options.ts';
 import { checkFeeCaps } from './fee-caps.ts';
-import { type Funding, fund } from './funding.ts';
+import { checkSigopCost, type Funding, fund } from './funding.ts';
 import type { Input } from './input.ts';
 import type { Job } from './job.ts';
 import { arrange, bip69Inputs, bip69Outputs, defaultRandom } from './ordering.ts';
 import { checkDust } from './recipients.ts';
+import { outputSigopCost } from './sigops.ts';
 
 /** Nodes refuse a smaller transaction, which could pass for a node of a merkle tree. */
 const MIN_STRIPPED_SIZE = 65;
@@ -30,7 +31,7 @@ export interface TxPreview {
   readonly fee: bigint;
   /** The part of the fee that lifts unconfirmed ancestors to the asked rate. */
   readonly ancestorFee: bigint;
-  /** The most that the signed transaction can measure, by the planned paths. */
+  /** The most that the signed transaction can measure by the planned paths, as nodes count it: with signature operations. */
   readonly vsize: number;
   /** `fee` over `vsize`. */
   readonly feeRate: FeeRate;
@@ -80,13 +81,15 @@ export function build(state: WalletState, job: Job): Built {
   const script = drainTo ?? own!.script;
   const spendWeight = (own && job.purse.planning.cheapest(own)?.weight) ?? MIN_INPUT_WEIGHT;
   const paysNothing = job.outputs.every(({ amount }) => amount === 0n);
-  const funding = fund(state, job, { script, spendWeight, required: drainTo !== undefined || paysNothing }, random);
+  const required = drainTo !== undefined || paysNothing;
+  const funding = fund(state, job, { script, sigopCost: outputSigopCost(script), spendWeight, required }, random);
   checkFee(job, funding);
 
   const paid = job.outputs.map((output, at): TxOut => ({ script: output.script, amount: funding.outputAmounts[at]! }));
   const rest = funding.change === undefined ? [] : [{ script, amount: funding.change }];
   const inputs = arrange(funding.coins, order, bip69Inputs, random);
   const outputs = arrange([...paid, ...rest], order, bip69Outputs, random);
+  checkSigopCost(inputs, outputs);
   const psbt = assemblePsbt(state, { inputs, outputs, version: funding.version, options, random });
   checkSize(psbt, inputs);
 

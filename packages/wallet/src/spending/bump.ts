@@ -19,7 +19,7 @@ import { draftTxidOf } from '../sync/close-drafts.ts';
 import { defaultChangeKeychain, type OwnScript } from './change.ts';
 import { checkBuildOptions, conflictingOptions } from './check-options.ts';
 import { findSent, txConfirmed, txNotFound } from './drafts.ts';
-import { knownFee, withDescendants } from './family.ts';
+import { knownFee, vsizeOf, withDescendants } from './family.ts';
 import { foreignInput } from './foreign-inputs.ts';
 import { coinUnavailable, type Input, termsOfSigned } from './input.ts';
 import type { Job, Replacing } from './job.ts';
@@ -58,7 +58,7 @@ export function rateAbove(fee: bigint, vsize: number): FeeRate {
 
 function floorFor(state: WalletState, original: TxNode, evicted: Set<TxNode>, options: RecallOptions): Replacement {
   const { incrementalFeeRate = FeeRate.satPerVbyte(DEFAULT_INCREMENTAL_SAT_PER_VBYTE) } = options;
-  const minFeeRate = rateAbove(knownFee(state, original), original.tx!.vsize);
+  const minFeeRate = rateAbove(knownFee(state, original), vsizeOf(state, [original]));
   // With an absolute fee the caller can outbid a descendant that we cannot price.
   const feeOf = (node: TxNode): bigint =>
     options.fee === undefined ? knownFee(state, node) : (state.graph.feeOf(node.tx!).fee ?? 0n);
@@ -78,14 +78,10 @@ function replacingOf(state: WalletState, original: TxNode, options: RecallOption
 /** Unless the caller names other assets, an input is spent by the same path as before. */
 function ownInputAgain(state: WalletState, purse: Purse, original: TxNode, spent: TxIn, options: BumpOptions): Input {
   const { outpoint, txid, vout, sequence } = spent;
-  if (!state.history.pending.has(original)) {
-    unspentCoin(state, outpoint);
-    purse.checkFree(outpoint);
-  }
   const output = state.index.outputAt(txid, vout)!;
   const height = state.view.position(state.graph.node(txid)!)?.height;
   const planned = purse.planning.inputFor(output, height);
-  const signed = termsOfSigned(spent);
+  const signed = termsOfSigned(spent, output.script);
   const { hasLocks } = state.index.descriptorOf(output.keychain);
   const { version, lockTime } = original.tx!;
   const again = purse.planning.inputWith(output, height, {
@@ -106,8 +102,14 @@ function inputsAgain(state: WalletState, purse: Purse, original: TxNode, options
   );
   const kept = original.tx!.inputs.map((input) => {
     const { outpoint, txid, vout } = input;
-    if (state.index.outputAt(txid, vout)) return ownInputAgain(state, purse, original, input, options);
-    return foreignInput(state, described.get(outpoint) ?? { outpoint }, termsOfSigned(input));
+    const isOwn = state.index.outputAt(txid, vout);
+    // The inputs of a dropped original were free for others to take.
+    if (!state.history.pending.has(original)) {
+      if (isOwn) unspentCoin(state, outpoint);
+      purse.checkFree(outpoint);
+    }
+    if (isOwn) return ownInputAgain(state, purse, original, input, options);
+    return foreignInput(state, described.get(outpoint) ?? { outpoint }, input);
   });
   const added = namedInputs(state, purse, {
     inputs: options.inputs?.filter((outpoint) => !spent.has(outpoint)),
@@ -160,7 +162,7 @@ function replacementJob(state: WalletState, original: TxNode, given: BumpOptions
     options,
     purse,
     required: inputsAgain(state, purse, original, options),
-    adds: options.onlyInputs ? 'none' : 'as-needed',
+    adds: options.onlyInputs ? 'ruled-out' : 'as-needed',
     outputs: [],
     change: change && scriptOf(change),
     replacing,
@@ -172,7 +174,8 @@ function withFeeFrom(job: Job, outputs: readonly TxOut[], script: Uint8Array): J
   if (!payer) throw conflictingOptions('takeFeeFrom', 'takeFeeFrom is not a recipient of the transaction.');
   const others = outputs.filter((output) => output !== payer);
   const isChange = job.change && equalBytes(job.change.script, script);
-  return { ...job, adds: 'none', outputs: others, drainTo: isChange ? undefined : script };
+  const advice = 'The output named in takeFeeFrom is too small to pay this fee.';
+  return { ...job, adds: 'none', outputs: others, drainTo: isChange ? undefined : script, advice };
 }
 
 export function bumpJob(state: WalletState, givenTxid: string, given: BumpOptions): () => Job {

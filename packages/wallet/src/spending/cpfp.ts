@@ -75,7 +75,7 @@ function linksTo(state: WalletState, purse: Purse, parent: TxNode, { exclude = [
 function leastHelpfulRate(state: WalletState, parents: readonly TxNode[]): FeeRate {
   const packages = parents.flatMap((parent) => [[parent], [...withAncestors(state, [parent])]]);
   const feeOf = (nodes: readonly TxNode[]): bigint => nodes.reduce((sum, node) => sum + knownFee(state, node), 0n);
-  return packages.map((nodes) => rateAbove(feeOf(nodes), vsizeOf(nodes))).sort((a, b) => a.compare(b))[0]!;
+  return packages.map((nodes) => rateAbove(feeOf(nodes), vsizeOf(state, nodes))).sort((a, b) => a.compare(b))[0]!;
 }
 
 export function cpfpJob(state: WalletState, given: string | readonly string[], givenOptions: CpfpOptions): () => Job {

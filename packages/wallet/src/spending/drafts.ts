@@ -1,4 +1,4 @@
-import { abbreviate, checkHash, SatchelError } from '@satchel/primitives';
+import { abbreviate, checkHash, type Outpoint, SatchelError } from '@satchel/primitives';
 import { GraphChangeSet, type TxNode } from '@satchel/tx-graph';
 import { revealing } from '../addresses.ts';
 import type { DraftEntry } from '../changeset/entries.ts';
@@ -8,6 +8,7 @@ import { draftTxidOf } from '../sync/close-drafts.ts';
 import { unixNow } from '../time.ts';
 import { build, type TxPreview } from './build.ts';
 import type { Job } from './job.ts';
+import { liveDrafts } from './reservations.ts';
 
 const DEFAULT_LIFETIME = 24 * 3600;
 
@@ -15,6 +16,25 @@ const DEFAULT_LIFETIME = 24 * 3600;
 export interface Draft extends TxPreview {
   /** When the reservation ends, unless the draft is broadcast or cancelled before. */
   readonly expiresAt: number;
+}
+
+/** What the store keeps of a draft. The PSBT is not among it. */
+export interface OpenDraft {
+  readonly txid: string;
+  readonly inputs: readonly Outpoint[];
+  readonly change: { readonly keychain: string; readonly index: number } | undefined;
+  readonly expiresAt: number;
+}
+
+export function listDrafts(state: WalletState): OpenDraft[] {
+  return liveDrafts(state)
+    .map(([txid, { inputs, change, expiresAt }]) => ({
+      txid,
+      inputs: [...inputs],
+      change: change && { ...change },
+      expiresAt,
+    }))
+    .sort((a, b) => a.expiresAt - b.expiresAt || (a.txid < b.txid ? -1 : 1));
 }
 
 function cancelling({ records }: WalletState, txid: string): [string, Omit<DraftEntry, 'counter'>] {
@@ -31,7 +51,14 @@ export function claimDraft(state: WalletState, job: Job): Claim<Draft> {
     ...(change && { change: { keychain: change.keychain, index: change.index } }),
     expiresAt,
   };
-  const superseded = (job.replacing?.superseded ?? []).map((earlier) => cancelling(state, earlier));
+  // Whoever gave a coin up is cancelled in the same write, so that no two open drafts ever share one.
+  const taken = new Set(preview.inputs);
+  const superseded = [...state.records.openDrafts()]
+    .filter(
+      ([earlier, draft]) =>
+        job.replacing?.superseded.includes(earlier) || draft.inputs.some((outpoint) => taken.has(outpoint)),
+    )
+    .map(([earlier]) => cancelling(state, earlier));
   const txOuts = new Map(
     inputs.flatMap(({ outpoint, foreign }) => (foreign ? [[outpoint, foreign.spentOutput!]] : [])),
   );

@@ -1,7 +1,8 @@
 import { MAX_STANDARD_WEIGHT, type UnconfirmedTx } from '@satchel/coin-select';
-import { abbreviate, type FeeRate, type Outpoint, parseOutpoint, SatchelError } from '@satchel/primitives';
+import { abbreviate, type FeeRate, type Outpoint, parseOutpoint, SatchelError, type TxIn } from '@satchel/primitives';
 import { reachable, type TxNode } from '@satchel/tx-graph';
 import type { WalletState } from '../state.ts';
+import { nodeVsize } from './sigops.ts';
 
 export const TRUC_VERSION = 3;
 
@@ -30,8 +31,10 @@ export function knownFee({ graph }: WalletState, { txid, tx }: TxNode): bigint {
   throw new SatchelError('FEE_UNKNOWN', message, { txid, missing });
 }
 
-export function vsizeOf(nodes: Iterable<TxNode>): number {
-  return [...nodes].reduce((sum, { tx }) => sum + tx!.vsize, 0);
+/** Together, as nodes count them. */
+export function vsizeOf({ graph }: WalletState, nodes: Iterable<TxNode>): number {
+  const spentBy = ({ txid, vout }: TxIn): Uint8Array | undefined => graph.node(txid)?.output(vout)?.script;
+  return [...nodes].reduce((sum, { tx }) => sum + nodeVsize(tx!, spentBy), 0);
 }
 
 /** The unconfirmed ancestors of a transaction that is being built, and the room that nodes leave for more. */
@@ -56,7 +59,7 @@ export class Family {
 
   get maxWeight(): number {
     if (this.#isTruc) return this.ancestors.size > 0 ? TRUC_LIMITS.childWeight : TRUC_LIMITS.weight;
-    return Math.max(Math.min(MAX_STANDARD_WEIGHT, 4 * (FAMILY_LIMITS.vsize - vsizeOf(this.ancestors))), 0);
+    return Math.max(Math.min(MAX_STANDARD_WEIGHT, 4 * (FAMILY_LIMITS.vsize - vsizeOf(this.#state, this.ancestors))), 0);
   }
 
   /** Takes an unconfirmed parent in, or says why nodes would refuse it. */
@@ -79,9 +82,9 @@ export class Family {
   describe(feeRate: FeeRate | undefined): UnconfirmedTx[] {
     if (!feeRate) return [];
     return [...this.ancestors].map((node) => {
-      const tx = node.tx!;
-      const fee = this.#state.graph.feeOf(tx).fee ?? feeRate.feeForVsize(tx.vsize);
-      return { txid: node.txid, fee, vsize: tx.vsize, parents: node.parents().map(({ txid }) => txid) };
+      const vsize = vsizeOf(this.#state, [node]);
+      const fee = this.#state.graph.feeOf(node.tx!).fee ?? feeRate.feeForVsize(vsize);
+      return { txid: node.txid, fee, vsize, parents: node.parents().map(({ txid }) => txid) };
     });
   }
 

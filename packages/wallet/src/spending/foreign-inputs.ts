@@ -9,44 +9,61 @@ import {
   MAX_BLOCK_SIZE,
   parseOutpoint,
   scriptTypeOf,
+  type TxIn,
   witnessProgramOf,
 } from '@satchel/primitives';
 import { isSameOutput } from '@satchel/psbt';
 import type { WalletState } from '../state.ts';
 import { conflictingOptions } from './check-options.ts';
-import { coinUnavailable, type Input, type Terms, termsOfPlan } from './input.ts';
+import { ANCHOR_TERMS, coinUnavailable, type Input, type Terms, termsOfPlan, termsOfSigned } from './input.ts';
 import type { ForeignInput } from './options.ts';
+import { hasVanished } from './reservations.ts';
+import { VANISHED } from './unspent-coin.ts';
+
+/** A key or its hash alone takes as much for each unit of sigop cost. */
+const LEAST_WEIGHT_PER_SIGOP = 20;
 
 function refused(outpoint: string, problem: string): Error {
   return conflictingOptions('foreignInputs', `Foreign input ${outpoint} ${problem}.`);
 }
 
-function termsFor({ outpoint, weight, descriptor }: ForeignInput, script: Uint8Array): Terms {
+function termsFor({ outpoint, weight, sigopCost: stated, descriptor }: ForeignInput, script: Uint8Array): Terms {
   const type = scriptTypeOf(script);
-  if (type === 'p2a') return { weight: MIN_INPUT_WEIGHT, segwit: false };
+  if (type === 'p2a') return ANCHOR_TERMS;
   if (weight !== undefined) {
     checkInteger("A foreign input's weight, which covers the whole input,", weight, MIN_INPUT_WEIGHT, MAX_BLOCK_SIZE);
+    const hidesScript = type === 'p2sh' || type === 'p2wsh';
+    const most = hidesScript
+      ? Math.floor((weight - MIN_INPUT_WEIGHT) / LEAST_WEIGHT_PER_SIGOP)
+      : Number(type === 'p2wpkh');
+    const sigopCost = stated ?? most;
     // P2SH may or may not wrap a witness, so this counts both the marker and an empty witness.
-    return type === 'p2sh' ? { weight: weight + 1, segwit: true } : { weight, segwit: !!witnessProgramOf(script) };
+    return type === 'p2sh'
+      ? { weight: weight + 1, segwit: true, sigopCost }
+      : { weight, segwit: !!witnessProgramOf(script), sigopCost };
   }
   if (descriptor === undefined) throw refused(outpoint, 'needs a weight or a descriptor');
-  const plan = Descriptor.from(descriptor).planner().planFor(undefined, script);
+  const parsed = Descriptor.from(descriptor);
+  const plan = parsed.planner().planFor(undefined, script);
   if (!plan) throw refused(outpoint, 'has no path by keys alone, so give its weight');
-  return termsOfPlan(plan);
+  return termsOfPlan(parsed, plan);
 }
 
 /** `signedBefore` stands in for a missing weight and descriptor. */
-export function foreignInput(state: WalletState, given: ForeignInput, signedBefore?: Terms): Input {
+export function foreignInput(state: WalletState, given: ForeignInput, signedBefore?: TxIn): Input {
   const { descriptor, index, weight } = checkOptions('A foreign input', given, [
     'outpoint',
     'previousTx',
     'spentOutput',
     'weight',
+    'sigopCost',
     'descriptor',
     'index',
   ]);
   const outpoint = checkOutpoint(given.outpoint);
   const { txid, vout } = parseOutpoint(outpoint);
+  if (given.sigopCost !== undefined && weight === undefined) throw refused(outpoint, 'has a sigopCost but no weight');
+  if (hasVanished(state, txid)) throw coinUnavailable(outpoint, 'unknown', VANISHED);
   const node = state.graph.node(txid);
   const previousTx = given.previousTx === undefined ? node?.tx : checkTransaction('previousTx', given.previousTx);
   if (previousTx && (previousTx.txid !== txid || vout >= previousTx.outputs.length)) {
@@ -61,7 +78,17 @@ export function foreignInput(state: WalletState, given: ForeignInput, signedBefo
   if (state.index.ownerOf(spentOutput.script)) throw refused(outpoint, "is the wallet's own, so name it in inputs");
 
   const isDescribed = weight !== undefined || descriptor !== undefined;
-  const terms = (!isDescribed && signedBefore) || termsFor(given, spentOutput.script);
+  const { amount, script } = spentOutput;
+  const terms = !isDescribed && signedBefore ? termsOfSigned(signedBefore, script) : termsFor(given, script);
   const foreign = { previousTx, spentOutput, descriptor, index };
-  return { outpoint, txid, amount: spentOutput.amount, weight: terms.weight, segwit: terms.segwit, terms, foreign };
+  return {
+    outpoint,
+    txid,
+    amount,
+    weight: terms.weight,
+    segwit: terms.segwit,
+    sigopCost: terms.sigopCost,
+    terms,
+    foreign,
+  };
 }

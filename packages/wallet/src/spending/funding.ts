@@ -1,11 +1,20 @@
 import {
+  adjustedWeight,
   type ChangePolicy,
   type Selection,
   type SelectionFailure,
   type Strategy,
   selectCoins,
 } from '@satchel/coin-select';
-import { dustLimit, groupDigits, type LockUnit, SatchelError, weightToVsize } from '@satchel/primitives';
+import {
+  dustLimit,
+  groupDigits,
+  type LockUnit,
+  outpointOf,
+  SatchelError,
+  type TxOut,
+  weightToVsize,
+} from '@satchel/primitives';
 import type { TxNode } from '@satchel/tx-graph';
 import type { WalletState } from '../state.ts';
 import { Family, isInMempool, TRUC_VERSION } from './family.ts';
@@ -14,8 +23,11 @@ import { coinUnavailable, type Input, totalOf } from './input.ts';
 import type { Job } from './job.ts';
 import { lockUnitOf } from './locks.ts';
 import { dustError } from './recipients.ts';
+import { ownAmong } from './reservations.ts';
+import { outputSigopCost, totalSigopCost } from './sigops.ts';
 
 const DEFAULT_VERSION = 2;
+const MAX_RELAYED_SIGOP_COST = 16_000;
 
 export interface Funding extends Selection<Input> {
   readonly version: number;
@@ -38,10 +50,23 @@ function inLockUnit({ purse }: Job, input: Input, unit: LockUnit): Input | undef
   return input.owned && purse.planning.inputWithoutLocks(input.owned, input.height);
 }
 
+/** The wallet's other coins that may go in. Those of what a replacement evicts vanish with it, so are not even held. */
+function otherCoins(state: WalletState, { purse, required, adds, replacing }: Job, held: Held): Input[] {
+  const doomed = [...(replacing?.evicted ?? [])].flatMap(({ txid }) => state.index.outputsOf(txid));
+  const skipped = new Set([
+    ...required.map(({ outpoint }) => outpoint),
+    ...doomed.map(({ txid, vout }) => outpointOf(txid, vout)),
+  ]);
+  if (adds === 'ruled-out') {
+    const own = ownAmong(state, skipped);
+    const rest = state.coins.list().reduce((sum, { output }) => (own.has(output) ? sum : sum + output.amount), 0n);
+    held.add('excluded', rest, 'only the named inputs may be spent');
+  }
+  return adds === 'all' || adds === 'as-needed' ? purse.candidates(skipped, held) : [];
+}
+
 /** The inputs that must go in and those that may, all of which can share one lock time. */
-function gather(job: Job, held: Held): { required: readonly Input[]; candidates: Input[] } {
-  const free = job.purse.candidates(new Set(job.required.map(({ outpoint }) => outpoint)), held);
-  if (job.adds === 'none') held.add('excluded', totalOf(free.splice(0)));
+function gather(job: Job, free: Input[], held: Held): { required: readonly Input[]; candidates: Input[] } {
   const hasLockTime = ({ terms }: Input): boolean => terms.lockTime !== undefined;
   if (!job.required.some(hasLockTime) && !free.some(hasLockTime)) return { required: job.required, candidates: free };
   const unit = lockUnitFor(job.required, free);
@@ -61,7 +86,7 @@ function gather(job: Job, held: Held): { required: readonly Input[]; candidates:
 }
 
 /** The unconfirmed coins that fit into the family, which grows by their parents, the richest first. */
-function admitUnconfirmed(state: WalletState, job: Job, family: Family, coins: readonly Input[], held: Held): Input[] {
+function admitUnconfirmed(state: WalletState, family: Family, coins: readonly Input[], held: Held): Input[] {
   const byParent = new Map<string, Input[]>();
   for (const coin of coins) {
     if (byParent.has(coin.txid)) byParent.get(coin.txid)!.push(coin);
@@ -71,8 +96,6 @@ function admitUnconfirmed(state: WalletState, job: Job, family: Family, coins: r
   return parents
     .sort((a, b) => Number(b.total - a.total))
     .flatMap(({ node, own, total }) => {
-      // The coins of what a replacement evicts vanish with it, so they are not even held back.
-      if (job.replacing?.evicted.has(node)) return [];
       if (family.admit(node) === undefined) return own;
       held.add('mempoolRules', total);
       return [];
@@ -83,6 +106,11 @@ function tooLarge(weight: number, limit: number): SatchelError {
   const [size, most] = [weight, limit].map((value) => groupDigits(weightToVsize(value)));
   const message = `The transaction would have ${size} vB, and nodes relay at most ${most} here. Split the payment, or first merge small coins in batches with inputs and drainTo.`;
   return new SatchelError('TX_TOO_LARGE', message, { weight, limit });
+}
+
+export function checkSigopCost(inputs: readonly Input[], outputs: readonly TxOut[]): void {
+  const cost = totalSigopCost(inputs, outputs);
+  if (cost > MAX_RELAYED_SIGOP_COST) throw tooLarge(adjustedWeight(0, cost), adjustedWeight(0, MAX_RELAYED_SIGOP_COST));
 }
 
 function feeExceedsOutputs({ outputs }: Job, fee: bigint): SatchelError {
@@ -109,11 +137,12 @@ function explain(job: Job, failure: SelectionFailure, offered: bigint, maxWeight
 
 /** Chooses the coins for a job: confirmed ones if they can pay, since a payment falls with any unconfirmed parent. */
 export function fund(state: WalletState, job: Job, change: ChangePolicy, random: () => number): Funding {
-  const { options, outputs, replacing, adds } = job;
+  const { options, replacing, adds } = job;
+  const outputs = job.outputs.map((output) => ({ ...output, sigopCost: outputSigopCost(output.script) }));
   const { feeRate, fee, longTermFeeRate } = options;
   const strategy = options.strategy as Strategy<Input> | undefined;
   const held = new Held();
-  const { required, candidates } = gather(job, held);
+  const { required, candidates } = gather(job, otherCoins(state, job, held), held);
 
   const parents = required.map((input) => unconfirmedParent(state, input));
   const hasTrucParent = parents.some((parent) => parent?.tx?.version === TRUC_VERSION);
@@ -142,7 +171,7 @@ export function fund(state: WalletState, job: Job, change: ChangePolicy, random:
     const result = select(confirmed);
     if (result.ok) return { ...result, version };
   }
-  const offered = confirmed.concat(admitUnconfirmed(state, job, family, pending, held));
+  const offered = confirmed.concat(admitUnconfirmed(state, family, pending, held));
   const result = select(offered);
   if (result.ok) return { ...result, version };
   throw explain(job, result, totalOf(required) + totalOf(offered), family.maxWeight, held);

@@ -20,20 +20,17 @@ const CLAUSES: Record<HoldCause, string> = {
 export class Held {
   readonly #amounts = Object.fromEntries(Object.keys(CLAUSES).map((cause) => [cause, 0n])) as Record<HoldCause, bigint>;
   readonly #drafts = new Set<string>();
-  #obstacle = '';
+  readonly #details: Partial<Record<HoldCause, string>> = {};
 
-  add(cause: HoldCause, amount: bigint): void {
+  /** `detail` goes into the message, in brackets. */
+  add(cause: HoldCause, amount: bigint, detail?: string): void {
+    if (detail) this.#details[cause] = ` (${detail})`;
     this.#amounts[cause] += amount;
   }
 
   addReserved(draft: string, amount: bigint): void {
     this.#drafts.add(draft);
     this.add('reserved', amount);
-  }
-
-  addUnsignable(obstacle: string, amount: bigint): void {
-    this.#obstacle = obstacle;
-    this.add('unsignable', amount);
   }
 
   /** `advice` is a sentence to end with. */
@@ -49,8 +46,7 @@ export class Held {
   }
 
   #detail(cause: HoldCause): string {
-    if (cause === 'unsignable') return ` (${this.#obstacle})`;
-    if (cause !== 'reserved') return '';
+    if (cause !== 'reserved') return this.#details[cause] ?? '';
     const [first, ...others] = this.#drafts;
     return ` by draft ${abbreviate(first!)}${others.length > 0 ? ` and ${others.length} more` : ''} (cancelTx frees it)`;
   }

@@ -1,10 +1,11 @@
 import { MIN_INPUT_WEIGHT } from '@satchel/coin-select';
-import type { SpendingPath, SpendingPlan } from '@satchel/descriptor';
+import type { Descriptor, SpendingPath, SpendingPlan } from '@satchel/descriptor';
 import { compactSizeLength, type ErrorFields, type Outpoint, SatchelError, type TxIn } from '@satchel/primitives';
 import type { DescribedInput } from '@satchel/psbt';
 import { isStrictDer, pushedItems } from '@satchel/script';
 import type { OwnedOutput } from '@satchel/txout-index';
 import type { CandidateCoin } from './options.ts';
+import { plannedSigopCost, signedSigopCost } from './sigops.ts';
 
 /** An outpoint and a sequence. */
 const FIXED_INPUT_WEIGHT = MIN_INPUT_WEIGHT - 4;
@@ -14,6 +15,7 @@ const MAX_ECDSA_SIGNATURE_SIZE = 72;
 export interface Terms {
   readonly weight: number;
   readonly segwit: boolean;
+  readonly sigopCost: number;
   readonly sequence?: number | undefined;
   readonly lockTime?: number | undefined;
   readonly path?: SpendingPath | undefined;
@@ -22,13 +24,18 @@ export interface Terms {
 /** A coin that a transaction may spend: the wallet's own, or else a foreign one. */
 export interface Input extends CandidateCoin {
   readonly txid: string;
+  readonly sigopCost: number;
   readonly terms: Terms;
   readonly owned?: OwnedOutput;
   readonly foreign?: DescribedInput;
 }
 
-export function termsOfPlan({ satisfactionWeight, isSegwit, sequence, lockTime, path }: SpendingPlan): Terms {
-  return { weight: FIXED_INPUT_WEIGHT + satisfactionWeight, segwit: isSegwit, sequence, lockTime, path };
+export const ANCHOR_TERMS: Terms = { weight: MIN_INPUT_WEIGHT, segwit: false, sigopCost: 0 };
+
+export function termsOfPlan(descriptor: Descriptor, plan: SpendingPlan): Terms {
+  const { satisfactionWeight, isSegwit, sequence, lockTime, path } = plan;
+  const sigopCost = plannedSigopCost(descriptor, plan);
+  return { weight: FIXED_INPUT_WEIGHT + satisfactionWeight, segwit: isSegwit, sigopCost, sequence, lockTime, path };
 }
 
 function roomFor(item: Uint8Array): number {
@@ -36,7 +43,8 @@ function roomFor(item: Uint8Array): number {
 }
 
 /** The most that a signed input weighs when it is signed again in the same way. */
-export function termsOfSigned({ scriptSig, witness }: Pick<TxIn, 'scriptSig' | 'witness'>): Terms {
+export function termsOfSigned(signed: Pick<TxIn, 'scriptSig' | 'witness'>, spent: Uint8Array | undefined): Terms {
+  const { scriptSig, witness } = signed;
   const pushes = pushedItems(scriptSig) ?? [];
   const scriptSize = pushes.reduce((size, item) => size + roomFor(item) - item.length, scriptSig.length);
   const segwit = witness.length > 0;
@@ -44,7 +52,8 @@ export function termsOfSigned({ scriptSig, witness }: Pick<TxIn, 'scriptSig' | '
     (size, item) => size + compactSizeLength(item.length) + roomFor(item),
     segwit ? compactSizeLength(witness.length) : 0,
   );
-  return { weight: FIXED_INPUT_WEIGHT + 4 * (compactSizeLength(scriptSize) + scriptSize) + witnessSize, segwit };
+  const weight = FIXED_INPUT_WEIGHT + 4 * (compactSizeLength(scriptSize) + scriptSize) + witnessSize;
+  return { weight, segwit, sigopCost: signedSigopCost(signed, spent) };
 }
 
 export function totalOf(inputs: readonly Input[]): bigint {

@@ -20,8 +20,8 @@ export interface Job {
   readonly options: TxOptions;
   readonly purse: Purse;
   readonly required: readonly Input[];
-  /** Which of the wallet's other coins go in. */
-  readonly adds: 'none' | 'as-needed' | 'all';
+  /** Which of the wallet's other coins go in. `'ruled-out'` is none by the caller's choice, so a shortfall mentions them. */
+  readonly adds: 'none' | 'ruled-out' | 'as-needed' | 'all';
   readonly outputs: readonly SelectionOutput[];
   /** Takes the rest, in place of change. */
   readonly drainTo?: Uint8Array | undefined;

@@ -22,6 +22,8 @@ export interface ForeignInput {
   readonly spentOutput?: TxOut | undefined;
   /** Of the whole signed input: 272 for P2WPKH. Not needed for an anchor, or with `descriptor`. */
   readonly weight?: number | undefined;
+  /** With `weight`: the BIP141 cost of the input's signature operations. By default an ordinary script's at most. */
+  readonly sigopCost?: number | undefined;
   /** Gives the weight, and the scripts and key paths for the PSBT. */
   readonly descriptor?: Descriptor | string | undefined;
   readonly index?: number | undefined;

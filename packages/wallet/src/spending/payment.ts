@@ -42,7 +42,7 @@ export function paymentJob(state: WalletState, given: TxOptions): () => Job {
   if (isNamedOnly && !inputs?.length && !foreignInputs?.length) {
     throw conflictingOptions('inputs', 'Only named inputs are to be spent, but inputs names none.');
   }
-  const adds = isNamedOnly ? 'none' : drainTo ? 'all' : 'as-needed';
+  const adds = isNamedOnly ? 'ruled-out' : drainTo ? 'all' : 'as-needed';
   return () => {
     const purse = new Purse(state, options);
     return { options, purse, required: namedInputs(state, purse, options), adds, outputs, drainTo };

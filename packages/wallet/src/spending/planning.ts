@@ -47,7 +47,8 @@ export class Planning {
         now,
         withoutLocks: descriptor.hasLocks ? descriptor.planner(options.assets) : now,
         needsTimes: descriptor.hasLocksInSeconds,
-        termsForAll: descriptor.hasLocks || descriptor.type === 'combo' ? undefined : this.#termsOf(now.planFor()),
+        termsForAll:
+          descriptor.hasLocks || descriptor.type === 'combo' ? undefined : this.#termsOf(keychain, now.planFor()),
         firstGroup: descriptor.isRanged ? place : undefined,
       });
     }
@@ -62,7 +63,7 @@ export class Planning {
   /** The cheapest path that is open now, whatever the options say. */
   cheapest({ keychain, script }: Pick<OwnedOutput, 'keychain' | 'script'>, height?: number): Terms | undefined {
     const { now, needsTimes, termsForAll } = this.#planners.get(keychain)!;
-    return termsForAll ?? this.#termsOf(now.planFor(coinPoint(this.#state, height, needsTimes), script));
+    return termsForAll ?? this.#termsOf(keychain, now.planFor(coinPoint(this.#state, height, needsTimes), script));
   }
 
   /** A coin as an input by the cheapest path that is open now and fits the options. */
@@ -73,7 +74,8 @@ export class Planning {
   }
 
   inputWithoutLocks(output: OwnedOutput, height: number | undefined): Input | undefined {
-    const terms = this.#termsOf(this.#planners.get(output.keychain)!.withoutLocks.planFor(undefined, output.script));
+    const { keychain, script } = output;
+    const terms = this.#termsOf(keychain, this.#planners.get(keychain)!.withoutLocks.planFor(undefined, script));
     return terms && this.inputWith(output, height, terms);
   }
 
@@ -81,13 +83,13 @@ export class Planning {
     const { txid, vout, amount, keychain, index } = owned;
     const { firstGroup } = this.#planners.get(keychain)!;
     const group = firstGroup === undefined ? undefined : firstGroup + index * this.#planners.size;
-    const { weight, segwit } = terms;
-    return { outpoint: outpointOf(txid, vout), txid, amount, weight, segwit, height, group, terms, owned };
+    const { weight, segwit, sigopCost } = terms;
+    return { outpoint: outpointOf(txid, vout), txid, amount, weight, segwit, sigopCost, height, group, terms, owned };
   }
 
-  #termsOf(plan: SpendingPlan | undefined): Terms | undefined {
+  #termsOf(keychain: string, plan: SpendingPlan | undefined): Terms | undefined {
     if (!plan) return undefined;
-    if (!this.#terms.has(plan)) this.#terms.set(plan, termsOfPlan(plan));
+    if (!this.#terms.has(plan)) this.#terms.set(plan, termsOfPlan(this.#state.index.descriptorOf(keychain), plan));
     return this.#terms.get(plan);
   }
 }

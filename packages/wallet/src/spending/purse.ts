@@ -51,39 +51,42 @@ export class Purse {
     throw coinUnavailable(outpoint, 'timelocked', this.#timelockProblem(coin));
   }
 
-  /** The coins that selection may choose from. The rest, except those in `skipped`, are counted in `held`. */
+  /**
+   * The coins that selection may choose from. The rest, except those in `skipped`, are counted in `held`.
+   * Being excluded comes before any other cause, since unlocking such a coin would not help.
+   */
   candidates(skipped: ReadonlySet<Outpoint>, held: Held): Input[] {
     const { locked } = this.#state.records;
     const { reservations, planning } = this;
-    const { exclude = [] } = this.#options;
+    const { keychains } = this.#options;
+    const exclude = new Set(this.#options.exclude);
     const marked = ownAmong(this.#state, [...locked.keys(), ...reservations.keys(), ...exclude, ...skipped]);
     const inputs: Input[] = [];
     this.#state.coins.list().forEach((coin) => {
       const { txid, vout, amount, keychain } = coin.output;
+      const isUnwanted = keychains && !keychains.includes(keychain);
       if (marked.size > 0 && marked.has(coin.output)) {
         const outpoint = outpointOf(txid, vout);
-        const draft = reservations.get(outpoint);
         if (skipped.has(outpoint)) return;
-        if (locked.has(outpoint)) held.add('locked', amount);
-        else if (draft) held.addReserved(draft, amount);
-        else held.add('excluded', amount);
+        if (isUnwanted || exclude.has(outpoint)) held.add('excluded', amount);
+        else if (locked.has(outpoint)) held.add('locked', amount);
+        else held.addReserved(reservations.get(outpoint)!, amount);
         return;
       }
-      const cause = this.#causeAgainst(coin);
+      const cause = isUnwanted ? 'excluded' : this.#causeAgainst(coin);
       const input = cause ? undefined : planning.inputFor(coin.output, coin.height);
       if (input) inputs.push(input);
       else if (cause) held.add(cause, amount);
-      else if (planning.obstacle(keychain)) held.addUnsignable(planning.obstacle(keychain)!, amount);
+      else if (planning.obstacle(keychain)) held.add('unsignable', amount, planning.obstacle(keychain));
       else held.add('timelocked', amount);
     });
     return inputs;
   }
 
   #causeAgainst(coin: Coin<OwnedOutput>): HoldCause | undefined {
-    const { keychains, allowUntrusted, minConfirmations = 0 } = this.#options;
+    const { allowUntrusted, minConfirmations = 0 } = this.#options;
     const tipHeight = this.#state.chain.tip.height;
     const state = stateOf(coin, tipHeight);
-    if (keychains && !keychains.includes(coin.output.keychain)) return 'excluded';
     if (state === 'immature') return 'immature';
     if (confirmationsAt(coin.height, tipHeight) < minConfirmations) return 'unconfirmed';
     return state === 'untrustedPending' && !allowUntrusted ? 'untrusted' : undefined;

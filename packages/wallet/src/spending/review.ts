@@ -1,4 +1,4 @@
-import { MIN_INPUT_WEIGHT, transactionWeight } from '@satchel/coin-select';
+import { adjustedWeight, transactionWeight } from '@satchel/coin-select';
 import {
   FeeRate,
   type Outpoint,
@@ -14,9 +14,10 @@ import { coinAt } from '../coins.ts';
 import type { WalletState } from '../state.ts';
 import { CHANGE_KEYCHAIN } from './change.ts';
 import { feeAboveCaps } from './fee-caps.ts';
-import { type Terms, termsOfSigned } from './input.ts';
+import { ANCHOR_TERMS, type Terms, termsOfSigned } from './input.ts';
 import type { Owner } from './owners.ts';
 import { Planning } from './planning.ts';
+import { nodeVsize, totalSigopCost } from './sigops.ts';
 import { describePsbt } from './update-psbt.ts';
 
 export interface ReviewedInput extends InputStatus {
@@ -66,11 +67,14 @@ function sumOwned(parts: readonly { owner: Owner | undefined; amount: bigint | u
 function expectedTerms(state: WalletState, planning: Planning, input: PsbtInput, owner?: Owner): Terms | undefined {
   const { outpoint, spentOutput, finalScriptSig, finalWitness } = input;
   if (finalScriptSig || finalWitness) {
-    return termsOfSigned({ scriptSig: finalScriptSig ?? new Uint8Array(), witness: finalWitness ?? [] });
+    return termsOfSigned(
+      { scriptSig: finalScriptSig ?? new Uint8Array(), witness: finalWitness ?? [] },
+      spentOutput?.script,
+    );
   }
   if (!spentOutput) return undefined;
   const { script } = spentOutput;
-  if (scriptTypeOf(script) === 'p2a') return { weight: MIN_INPUT_WEIGHT, segwit: false };
+  if (scriptTypeOf(script) === 'p2a') return ANCHOR_TERMS;
   return (
     owner && planning.cheapest({ keychain: owner.keychain, script }, coinAt(state, parseOutpoint(outpoint))?.height)
   );
@@ -80,7 +84,7 @@ function expectedVsize(state: WalletState, psbt: Psbt, inputs: readonly Reviewed
   const planning = new Planning(state, {});
   const terms = psbt.inputs.map((input, at) => expectedTerms(state, planning, input, inputs[at]!.owner));
   return terms.every((known) => known !== undefined)
-    ? weightToVsize(transactionWeight(terms, psbt.outputs))
+    ? weightToVsize(adjustedWeight(transactionWeight(terms, psbt.outputs), totalSigopCost(terms, psbt.outputs)))
     : undefined;
 }
 
@@ -115,7 +119,9 @@ export function reviewPsbt(state: WalletState, given: Psbt): PsbtReview {
   const fee = inputs.every(({ amountProven }) => amountProven) ? claimedFee : undefined;
   const isComplete = inputs.length > 0 && inputs.every(({ state }) => state !== 'incomplete');
   const isWhole = isComplete && claimedFee !== undefined && outputs.length > 0;
-  const vsize = isWhole ? extractTransaction(psbt).vsize : expectedVsize(state, psbt, inputs);
+  const vsize = isWhole
+    ? nodeVsize(extractTransaction(psbt), (_, at) => psbt.inputs[at]!.spentOutput?.script)
+    : expectedVsize(state, psbt, inputs);
   const feeRate = fee === undefined || vsize === undefined ? undefined : FeeRate.fromFee(fee, vsize);
   const findings: Record<ReviewWarning, boolean> = {
     'high-fee': feeAboveCaps({ fee: claimedFee, feeRate }) !== undefined,

@@ -5,6 +5,8 @@ import { coinAt } from '../coins.ts';
 import type { WalletState } from '../state.ts';
 import { coinUnavailable } from './input.ts';
 
+export const VANISHED = 'belongs to a transaction that is neither confirmed nor pending';
+
 export function checkUnspent({ graph, view }: WalletState, outpoint: Outpoint): void {
   const { txid, vout } = parseOutpoint(outpoint);
   const node = graph.node(txid);
@@ -19,7 +21,7 @@ export function unspentCoin(state: WalletState, outpoint: Outpoint): Coin<OwnedO
   if (coin) return coin;
   checkUnspent(state, outpoint);
   const problem = state.index.outputAt(place.txid, place.vout)
-    ? 'belongs to a transaction that is neither confirmed nor pending'
+    ? VANISHED
     : "is not one of the wallet's (sync first; other people's coins go in foreignInputs)";
   throw coinUnavailable(outpoint, 'unknown', problem);
 }

@@ -39,6 +39,29 @@ describe('fees', () => {
     expect(draft.fee).toBe(3n * BigInt(draft.vsize));
   });
 
+  test('count 400 vB for a bare multisig output, be it a recipient or the change', async () => {
+    const keychains = { external: `wpkh(${tprv('A')}/0/*)`, bare: `multi(1,${tprv('B')}/0/*,${tprv('C')}/0/*)` };
+    const { wallet } = await funded([100_000n], { keychains });
+    const recipients = [{ script: wallet.keychains.bare.scriptAt(9), amount: 1000n }];
+    for (const more of [{ recipients }, { changeKeychain: 'bare' }]) {
+      expect(wallet.previewTx(pay(1000n, 2, more))).toMatchObject({ vsize: 405, fee: 810n });
+    }
+  });
+
+  test('count a foreign script of which only the weight is known as an ordinary one at its worst', async () => {
+    const { wallet } = await funded([]);
+    const spentOutput = { script: witnessScriptOf(0, new Uint8Array(32)), amount: 50_000n };
+    const vsizeOf = (drainTo, more) => {
+      const foreignInputs = [{ outpoint: `${'1'.repeat(64)}:0`, spentOutput, weight: 418, ...more }];
+      return wallet.previewTx({ foreignInputs, drainTo, feeRate: rate(1) }).vsize;
+    };
+    const bare = Descriptor.parse(`multi(1,${tprv('B')})`).scriptAt(0);
+    expect([vsizeOf(stranger()), vsizeOf(bare), vsizeOf(bare, { sigopCost: 3 })]).toEqual([146, 460, 415]);
+    for (const bad of [{ sigopCost: 1.5 }, { sigopCost: 3, weight: undefined }]) {
+      expect(thrownBy(() => vsizeOf(bare, bad)).message).toMatch(/sigopCost/);
+    }
+  });
+
   test('can be absolute, or come out of chosen recipients', async () => {
     const { wallet } = await funded([100_000n]);
     const recipients = [

@@ -87,6 +87,39 @@ describe('choosing coins', () => {
     await send(wallet.createTx(pay(1_000_000n)));
   });
 
+  test('a shortfall blames no lock or draft for coins that the options rule out anyway', async () => {
+    const { wallet, chain, coins, receive } = await funded([10_000n, 20_000n, 30_000n, 40_000n]);
+    await wallet.lockOutpoint(coins[1]);
+    await wallet.createTx(pay(1000n, 1, { inputs: [coins[2]] }));
+    await receive([50_000n]);
+    const causesOf = ({ held }) => Object.entries(held).filter(([, amount]) => amount > 0n);
+    const shortfall = (more) => thrownBy(() => wallet.previewTx(pay(500_000n, 1, more)));
+    for (const more of [{ onlyInputs: true }, { drainTo: stranger(2) }]) {
+      const error = shortfall({ inputs: [coins[0]], ...more });
+      expect(causesOf(error)).toEqual([['excluded', 140_000n]]);
+      expect(error.message).toMatch(/10,000 is spendable; 140,000 more is left out .*\(only the named inputs.*\)\.$/);
+    }
+    expect(causesOf(shortfall({ keychains: ['internal'] }))).toEqual([['excluded', 150_000n]]);
+    expect(shortfall({ exclude: coins.slice(1, 3) }).held).toMatchObject({
+      locked: 0n,
+      reserved: 0n,
+      excluded: 50_000n,
+    });
+
+    chain.fund(Descriptor.parse(`wpkh(${wif('paper')})`).scriptAt(0), 1000n);
+    chain.mine();
+    expect(causesOf(await rejectionOf(wallet.sweepKey(wif('paper'), chain, { feeRate: rate(20) })))).toEqual([]);
+  });
+
+  test('a bump that falls short does not count the change that it would destroy as held', async () => {
+    const { wallet, send } = await funded([12_000n]);
+    const { txid } = await send(wallet.createTx(pay(10_000n, 1)));
+    for (const more of [{}, { onlyInputs: true }]) {
+      const { message } = await rejectionOf(wallet.bumpFee(txid, { feeRate: rate(50), ...more }));
+      expect(message).toMatch(/^Need 15,500 sat but 12,000 is spendable\. /);
+    }
+  });
+
   test('a wallet that only watches an address says why it cannot pay', async () => {
     const { wallet } = await funded([50_000n], { descriptor: `addr(${stranger(9)})`, signsWith: wif('A') });
     const error = thrownBy(() => wallet.previewTx(pay(1000n)));
@@ -190,6 +223,19 @@ describe("other people's coins", () => {
     expect(ChangeSet.stringify(wallet.toChangeSet())).not.toContain(paper);
     const error = await rejectionOf(wallet.sweepKey(paper.slice(1), chain, { feeRate: rate(2) }));
     expect([error.code, error.message.includes(paper.slice(5, 20))]).toEqual(['INVALID_KEY', false]);
+  });
+
+  test('a dropped sweep is not revived while a new draft holds its coin', async () => {
+    const { wallet, chain, mine } = await funded([]);
+    const paper = wif('paper');
+    chain.fund(Descriptor.parse(`wpkh(${paper})`).scriptAt(0), 10_000n);
+    await mine();
+    const sweep = () => wallet.sweepKey(paper, chain, { feeRate: rate(2) });
+    const txid = await wallet.broadcast(wallet.finalize(await softwareSigner(paper).sign((await sweep()).psbt)), chain);
+    chain.evict(txid);
+    await wallet.sync(chain);
+    await sweep();
+    expect((await rejectionOf(wallet.bumpFee(txid, { feeRate: rate(5) }))).reason).toBe('reserved');
   });
 
   test('an uncompressed key is swept too', async () => {

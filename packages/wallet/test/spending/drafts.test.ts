@@ -1,11 +1,11 @@
 import { dustLimit, isSatchelError } from '@satchel/primitives';
 import { MemoryStore } from '@satchel/stores';
 import fc from 'fast-check';
-import { afterEach, expect, test, vi } from 'vitest';
+import { afterEach, describe, expect, test, vi } from 'vitest';
 import { rejectionOf } from '../../../../test/support/errors.ts';
 import { runs } from '../../../../test/support/needs.ts';
 import { ChangeSet, Wallet } from '../../src/index.ts';
-import { funded, key, network, pay, rate, seeded, stranger, tprv } from './fixtures.ts';
+import { ANCHOR, funded, key, network, pay, rate, seeded, stranger, tprv } from './fixtures.ts';
 
 afterEach(() => vi.useRealTimers());
 
@@ -33,6 +33,89 @@ test('writers that share a store never share a coin or a change address, and a r
   expect(restarted.balance().spendable).toBe(0n);
   await restarted.cancelTx(drafts[3].txid);
   expect((await wallet.createTx(pay(30_000n))).inputs).toEqual(drafts[3].inputs);
+});
+
+test('the open drafts are listed after a restart, the first to expire first', async () => {
+  const store = new MemoryStore();
+  const { wallet, coins, send } = await funded(Array(4).fill(50_000n), { store });
+  const late = await wallet.createTx(pay(1000n, 2, { inputs: [coins[0]] }));
+  const soon = await wallet.createTx({ drainTo: stranger(), inputs: [coins[1]], feeRate: rate(1), expiresIn: 60 });
+  await wallet.cancelTx((await wallet.createTx(pay(1000n))).txid);
+  await send(wallet.createTx(pay(1000n)));
+  const restarted = await Wallet.load({ store });
+  restarted.listDrafts()[0].inputs.pop();
+  restarted.listDrafts()[1].change.index = 7;
+  expect(restarted.listDrafts()).toEqual([
+    { txid: soon.txid, inputs: [coins[1]], change: undefined, expiresAt: soon.expiresAt },
+    { txid: late.txid, inputs: [coins[0]], change: { keychain: 'internal', index: 0 }, expiresAt: late.expiresAt },
+  ]);
+  vi.useFakeTimers({ now: soon.expiresAt * 1000, toFake: ['Date'] });
+  expect(restarted.listDrafts().map(({ txid }) => txid)).toEqual([late.txid]);
+});
+
+describe('a draft whose coin vanishes', () => {
+  const reservers = (wallet) => wallet.listUnspent().flatMap(({ reservedBy }) => reservedBy ?? []);
+  const listed = (wallet) => wallet.listDrafts().map(({ txid }) => txid);
+
+  /** The draft spends the change of `parent` and the confirmed coin `other`. */
+  async function draftOnChange() {
+    const store = new MemoryStore();
+    const setup = await funded([100_000n, 50_000n], { store });
+    const { wallet, coins, send } = setup;
+    const first = await wallet.createTx(pay(10_000n, 1, { inputs: [coins[0]] }));
+    const parent = await send(first);
+    const draft = await wallet.createTx(pay(120_000n));
+    expect(draft.inputs.toSorted()).toEqual([coins[1], `${parent.txid}:${first.change.vout}`].sort());
+    return { ...setup, store, parent, draft, other: coins[1] };
+  }
+
+  test('frees its other coins once the payment that it builds on is replaced', async () => {
+    const { wallet, store, parent, draft, send } = await draftOnChange();
+    const bump = await wallet.bumpFee(parent.txid, { feeRate: rate(5) });
+    expect(reservers(wallet)).toEqual([draft.txid, draft.txid]);
+    await send(bump);
+    for (const one of [wallet, await Wallet.load({ store })]) {
+      expect([one.balance().spendable, reservers(one), listed(one)]).toEqual([140_000n - bump.fee, [], []]);
+    }
+    await send(wallet.createTx(pay(120_000n)));
+  });
+
+  test('holds them again if the coin returns, and has kept its change address', async () => {
+    const { wallet, chain, coins, parent, draft, send } = await draftOnChange();
+    chain.evict(parent.txid);
+    await wallet.sync(chain);
+    expect(wallet.balance().spendable).toBe(150_000n);
+    expect(wallet.previewTx(pay(1000n, 2, { inputs: [coins[0]] })).change.index).not.toBe(draft.change.index);
+    await wallet.broadcast(parent, chain);
+    expect([wallet.balance().spendable, listed(wallet)]).toEqual([0n, [draft.txid]]);
+    await send(draft);
+  });
+
+  test('is cancelled by a draft that takes one of them, so that a reorg cannot make two share it', async () => {
+    const { wallet, chain, store, parent, other, send, mine } = await draftOnChange();
+    await send(wallet.bumpFee(parent.txid, { feeRate: rate(5) }));
+    await mine();
+    const next = await (await Wallet.load({ store })).createTx(pay(1000n, 2, { inputs: [other] }));
+    chain.reorg(1, { txs: [parent] });
+    await wallet.sync(chain);
+    expect(wallet.getTx(parent.txid).status).toBe('confirmed');
+    for (const one of [wallet, await Wallet.load({ store })]) {
+      expect([reservers(one), listed(one), one.balance().spendable]).toEqual([[next.txid], [next.txid], 89_859n]);
+    }
+  });
+
+  test('may be the child of an anchor, which then cannot be named again', async () => {
+    const { wallet, coins, send } = await funded([20_000n, 50_000n]);
+    const recipients = [{ script: ANCHOR, amount: 240n }];
+    const { txid } = await send(
+      wallet.createTx({ recipients, drainTo: stranger(), inputs: [coins[0]], feeRate: rate(1), order: 'given' }),
+    );
+    await wallet.cpfp(txid, { feeRate: rate(12) });
+    await send(wallet.recallTx(txid, { feeRate: rate(5) }));
+    expect(reservers(wallet)).toEqual([]);
+    const again = wallet.createTx(pay(1000n, 2, { foreignInputs: [{ outpoint: `${txid}:0` }] }));
+    expect(await rejectionOf(again)).toMatchObject({ code: 'COIN_UNAVAILABLE', reason: 'unknown' });
+  });
 });
 
 test('a draft expires, and one that is sent after that still cannot be cancelled', async () => {
