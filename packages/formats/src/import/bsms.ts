@@ -3,9 +3,10 @@ import { invalidFile } from '../errors.ts';
 import { addDescriptors } from './descriptor-list.ts';
 import { parseWritten, sharedKeyPath, tidyDescriptor, withKeyPath } from './descriptor-text.ts';
 import type { Findings } from './findings.ts';
-import { readKey, scriptOfPath, splitKeyExpression } from './keys.ts';
+import { readKey, splitKeyExpression } from './keys.ts';
 import type { Line } from './lines.ts';
 import { joinDescriptor } from './plain.ts';
+import { scriptOfPath } from './script-types.ts';
 
 const PLACE = 'its descriptor';
 const MAX_RESTRICTIONS = 20;

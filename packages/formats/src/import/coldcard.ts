@@ -1,12 +1,13 @@
-import type { Descriptor } from '@satchel/descriptor';
+import type { Descriptor, DescriptorType } from '@satchel/descriptor';
 import { isSatchelError } from '@satchel/primitives';
 import { invalidFile } from '../errors.ts';
 import { canonicalBody, parseWritten, tidyDescriptor } from './descriptor-text.ts';
 import type { Fields } from './fields.ts';
 import { checkCosignerCount, contradiction, type Findings } from './findings.ts';
-import { type FileKey, readKey, scriptNamed, scriptOfPath, splitKeyExpression } from './keys.ts';
+import { type FileKey, readKey, splitKeyExpression } from './keys.ts';
 import { type Line, splitSetting } from './lines.ts';
 import { hasDescriptor } from './plain.ts';
+import { scriptNamed, scriptOfPath } from './script-types.ts';
 
 const ACCOUNT_SECTIONS = [
   ['bip84', 'wpkh'],
@@ -20,6 +21,14 @@ const COSIGNER_SECTIONS = [
   ['bip45', 'sh'],
   ['bip48_3', 'tr'],
 ] as const;
+
+/** Nunchuk names the script of a single key by its multisig counterpart. */
+const NUNCHUK_SINGLE_KEY: Partial<Record<DescriptorType, DescriptorType>> = {
+  wsh: 'wpkh',
+  'sh-wsh': 'sh-wpkh',
+  sh: 'pkh',
+  tr: 'tr',
+};
 
 export const GENERIC_SECTIONS: string[] = [...ACCOUNT_SECTIONS, ...COSIGNER_SECTIONS].map(([name]) => name);
 /** Older firmware names the nested form the other way round. */
@@ -92,20 +101,40 @@ export function isColdcardMultisig(lines: readonly Line[]): boolean {
   return ['policy', 'format', 'name', 'derivation'].some((name) => names.includes(name));
 }
 
+/** Wrapping puts a long key on the line below its fingerprint. */
+function withKeysJoined(lines: readonly Line[]): Line[] {
+  const joined: Line[] = [];
+  for (const line of lines) {
+    const above = joined.at(-1);
+    if (above && /^[0-9a-f]{8}\s*:$/i.test(above.text) && !line.text.includes(':')) {
+      joined[joined.length - 1] = { ...above, text: above.text + line.text };
+    } else joined.push(line);
+  }
+  return joined;
+}
+
 function keysOf(lines: readonly Line[]): FileKey[] {
   // Some exports of Electrum give each path in a comment, and none outside.
   const hasPaths = lines.some(({ text }) => splitSetting(text)[0] === 'derivation');
   const keys: FileKey[] = [];
   let path: string | undefined;
-  for (const { number, text, comment } of lines) {
+  // BlueWallet gives a path that differs from the common one in a comment, for the next key alone.
+  let ownPath: string | undefined;
+  for (const { number, text, comment } of withKeysJoined(lines)) {
     const [name, value] = splitSetting(text || (hasPaths ? '' : (comment ?? '')));
     if (name === 'derivation') path = value;
-    const written = text && name !== 'name' ? splitKeyExpression(value) : undefined;
-    if (!written && !(text && /^[0-9a-f]{8}$/.test(name))) continue;
-    checkCosignerCount(keys.length + 1);
-    const fingerprint = written?.fingerprint ?? (name || undefined);
-    const key = written?.key ?? value;
-    keys.push(readKey({ key, fingerprint, path: written?.path ?? path }, `the key on line ${number}`));
+    if (!text) {
+      ownPath = /^derivation: (m[/\d'h]*)$/.exec(comment ?? '')?.[1] ?? ownPath;
+      continue;
+    }
+    const written = name === 'name' ? undefined : splitKeyExpression(value);
+    if (written || /^[0-9a-f]{8}$/.test(name)) {
+      checkCosignerCount(keys.length + 1);
+      const fingerprint = written?.fingerprint ?? (name || undefined);
+      const key = { key: written?.key ?? value, fingerprint, path: written?.path ?? ownPath ?? path };
+      keys.push(readKey(key, `the key on line ${number}`));
+    }
+    ownPath = undefined;
   }
   return keys;
 }
@@ -120,7 +149,8 @@ function onlySetting(lines: readonly Line[], wanted: string): string | undefined
 /** The multisig setup file, which many other programs write too. */
 export function readColdcardMultisig(lines: readonly Line[], findings: Findings): void {
   const [policy, format] = [onlySetting(lines, 'policy'), onlySetting(lines, 'format')];
-  const keys = keysOf(lines);
+  const isSeed = ({ text }: Line): boolean => splitSetting(text)[0] === 'seed';
+  const keys = keysOf(lines.filter((line) => !isSeed(line)));
   // Coldcard's defaults are P2SH and every key. A lost line must not turn another wallet into that one.
   if (format === undefined && keys.some((key) => (key.prefixType ?? scriptOfPath(key.steps))?.endsWith('wsh'))) {
     throw invalidFile(
@@ -130,9 +160,19 @@ export function readColdcardMultisig(lines: readonly Line[], findings: Findings)
   if (policy === undefined) findings.warn('The file has no "Policy" line, so every key must sign.');
   const [, threshold, total] = /^(\d{1,3})\D+(\d{1,3})$/.exec(policy ?? `${keys.length} of ${keys.length}`) ?? [];
   if (!threshold) throw invalidFile('its "Policy" line is not of the form "2 of 3"');
+  if (lines.some(isSeed) && (policy === undefined || keys.length < Number(total))) {
+    throw invalidFile("it has a seed in place of a cosigner's xpub. In BlueWallet, export the coordination setup");
+  }
   // Jade adds this line for a wallet that keeps its keys in the order given.
   const sorted = onlySetting(lines, 'sorted') ?? 'true';
   if (sorted !== 'true' && sorted !== 'false') throw invalidFile('its "Sorted" line is neither True nor False');
   const type = scriptNamed(format?.replace(/\s+/g, '') ?? 'p2sh');
+  const isFromNunchuk = lines.some(({ comment }) => /^exported from nunchuk/i.test(comment ?? ''));
+  const single = type && NUNCHUK_SINGLE_KEY[type];
+  if (isFromNunchuk && single && threshold === '1' && total === '1' && keys.length === 1) {
+    findings.warn('Nunchuk writes a wallet of one key as 1 of 1, so it was not read as multisig.');
+    findings.addSingleKey(single, keys[0]!);
+    return;
+  }
   findings.addMultisig(type, Number(threshold), Number(total), keys, sorted === 'true' ? 'sortedmulti' : 'multi');
 }

@@ -1,10 +1,12 @@
 import { HARDENED } from '@satchel/descriptor';
 import { invalidFile } from '../errors.ts';
 import { addDescriptors, type ListedDescriptor } from './descriptor-list.ts';
-import { sharedKeyPath } from './descriptor-text.ts';
+import { checkDescriptorLength, sharedKeyPath } from './descriptor-text.ts';
 import { Fields } from './fields.ts';
 import { checkCosignerCount, type Findings } from './findings.ts';
-import { readKey, SINGLE_KEY_TYPES, scriptNamed } from './keys.ts';
+import { readKey } from './keys.ts';
+import { SINGLE_KEY_TYPES, scriptNamed } from './script-types.ts';
+import { FROM_SPARROW } from './unreadable.ts';
 
 const MAX_CHECKED_COINS = 200;
 const MAX_LIANA_ACCOUNTS = 10;
@@ -49,6 +51,29 @@ export function readDescriptorJson(file: Fields, findings: Findings): 'specter' 
     );
   }
   return isSpecter ? 'specter' : 'bdk';
+}
+
+/** Caravan's download of descriptors. */
+export function readNamedBranches(file: Fields, findings: Findings): void {
+  const list = (['multipath', 'receive', 'change'] as const).flatMap((name): ListedDescriptor[] => {
+    const text = file.text(name);
+    return text ? [{ text, place: `its ${name} descriptor`, role: name === 'multipath' ? undefined : name }] : [];
+  });
+  addDescriptors(findings, list, 'likely account');
+}
+
+/** A BIP388 wallet policy as Coldcard writes it: a template in which `@0` stands for the first key. */
+export function readPolicy(file: Fields, findings: Findings): void {
+  const [template, keys] = [file.needText('desc_template'), file.texts('keys_info')];
+  let length = template.length;
+  const text = template.replace(/@(\d+)/g, (_, index: string) => {
+    const key = keys[Number(index)];
+    if (key === undefined) throw invalidFile('keys_info lacks a key that desc_template refers to');
+    length += key.length;
+    checkDescriptorLength(length);
+    return key;
+  });
+  addDescriptors(findings, [{ text, place: 'its policy' }], 'exact');
 }
 
 export function readCaravan(file: Fields, findings: Findings): void {
@@ -97,6 +122,9 @@ export function readLiana(file: Fields, findings: Findings): void {
 export function readSparrow(file: Fields, findings: Findings): void {
   findings.nameNetwork(file.text('network'));
   const keys = file.objects('keystores', checkCosignerCount).map((keystore) => {
+    if (!keystore.has('extendedPublicKey') && keystore.has('seed', 'masterPrivateExtendedKey')) {
+      throw invalidFile(`it has a seed in place of an xpub. ${FROM_SPARROW}`);
+    }
     const origin = keystore.object('keyDerivation');
     const [fingerprint, path] = [origin.text('masterFingerprint'), origin.text('derivationPath')];
     const key = keystore.needText('extendedPublicKey');

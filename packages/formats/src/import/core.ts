@@ -4,7 +4,8 @@ import { Fields } from './fields.ts';
 import { type Branches, checkAccountCount, type Findings } from './findings.ts';
 import type { Line } from './lines.ts';
 
-export const CORE_COMMAND: RegExp = /^(?:bitcoin-cli\s.{0,200}?)?importdescriptors\s+'(\[.*\])'$/i;
+export const CORE_COMMAND: RegExp =
+  /^(?:.{0,100}?bitcoin-cli(?:\.exe)?\s.{0,200}?)?import(?:descriptors|multi)\s+(['"])(\[.*\])\1$/i;
 
 function listedOf(entry: Fields): ListedDescriptor {
   // Core tells the role of active descriptors only.
@@ -21,15 +22,27 @@ function listedOf(entry: Fields): ListedDescriptor {
 
 /** The reply of `listdescriptors`. A request of `importdescriptors` has the same entries. */
 export function readCore(file: Fields, findings: Findings): Branches[] {
-  return addDescriptors(findings, file.objects('descriptors', checkAccountCount).map(listedOf), 'exact');
+  const list = file.objects('descriptors', checkAccountCount).map(listedOf);
+  // Core keeps a spare key as unused(KEY), which has no addresses.
+  const withAddresses = list.filter(({ text }) => !/^unused\s*\(/i.test(text));
+  return addDescriptors(findings, withAddresses, 'exact');
 }
 
-/** The command as Coldcard writes it for Core's console, with `m/…/0/1 => address` lines below. */
+function requestOf({ text }: Line): unknown {
+  const [, quote, json] = CORE_COMMAND.exec(text) ?? [];
+  if (json === undefined) return [];
+  return parseEditedJson(quote === '"' ? json.replaceAll('\\"', '"') : json);
+}
+
+/** The commands as Coldcard writes them for Core's console, with `m/…/0/1 => address` lines of any account below. */
 export function readCoreCommand(lines: readonly Line[], findings: Findings): void {
-  const requests = lines.flatMap(({ text }) => CORE_COMMAND.exec(text)?.[1] ?? []).map(parseEditedJson);
-  const [[receive] = []] = readCore(new Fields({ descriptors: requests.flat() }), findings);
+  const accounts = readCore(new Fields({ descriptors: lines.flatMap(requestOf) }), findings);
   for (const { number, text } of lines) {
-    const [, index, address] = /^m\/\S+\/0\/(\d{1,9})\s*=>\s*(\w+)$/.exec(text) ?? [];
-    if (address) findings.checkAddress(receive, Number(index), address, `the address on line ${number}`);
+    const [, path, index, address] = /^m(\/\S+)\/0\/(\d{1,9})\s*=>\s*(\w+)$/.exec(text) ?? [];
+    if (!address) continue;
+    const originEnd = `${path!.replaceAll("'", 'h')}]`;
+    const [receive] =
+      accounts.find(([one]) => one.toString().replaceAll("'", 'h').includes(originEnd)) ?? accounts[0] ?? [];
+    findings.checkAddress(receive, Number(index), address, `the address on line ${number}`);
   }
 }

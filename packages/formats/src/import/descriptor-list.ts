@@ -4,13 +4,14 @@ import { invalidFile } from '../errors.ts';
 import {
   canonicalBody,
   checkDescriptorLength,
+  keyPathsOf,
   parseWritten,
   sharedKeyPath,
   tidyDescriptor,
   withKeyPath,
 } from './descriptor-text.ts';
 import { type Branches, checkAccountCount, type Findings } from './findings.ts';
-import { SINGLE_KEY_TYPES } from './keys.ts';
+import { SINGLE_KEY_TYPES } from './script-types.ts';
 
 export interface ListedDescriptor {
   readonly text: string;
@@ -88,20 +89,41 @@ function takePairs(entries: Set<Entry>, keyOf: (entry: Entry) => string | undefi
   return pairs;
 }
 
-function completed(entry: Entry, lone: LoneDescriptor, findings: Findings): Account {
-  const path = lone === 'exact' || entry.isComplete ? undefined : sharedKeyPath(entry.body);
-  if (path !== '' && path !== '/0/*' && path !== '/1/*') {
-    if (!entry.descriptor.isRanged) findings.warn('A descriptor has no "*", so its wallet has one address only.');
-    return { listed: entry, branches: [entry.descriptor] };
+/** Nunchuk writes no label, always a checksum, and each key as `[origin']xpub/*`. */
+function isFromNunchuk({ role, text }: Entry, written: string): boolean {
+  return !role && text.includes('#') && written.match(/'\]\w+\/\*/g)?.length === keyPathsOf(written).length;
+}
+
+/** The accounts that a descriptor without a partner stands for, the likeliest first. */
+function completed(entry: Entry, lone: LoneDescriptor, findings: Findings): Account[] {
+  const written = entry.descriptor.toString().split('#')[0]!;
+  const literal: Account = { listed: entry, branches: [entry.descriptor] };
+  const accountOf = (body: string): Account => {
+    const [receive, change] = parseWritten(body, entry.place).split();
+    return { listed: entry, branches: [receive!, change] };
+  };
+  const usual = (): Account => accountOf(withKeyPath(written, '/<0;1>/*'));
+  const path = sharedKeyPath(entry.body);
+  if (lone === 'account') {
+    if (path === '') return [usual()];
+    // BDK and Specter get the change descriptor by this replacement, whatever steps come before.
+    if (written.includes('/0/*')) return [accountOf(written.replaceAll('/0/*', '/<0;1>/*'))];
+  } else if (lone === 'likely account' && !entry.isComplete) {
+    if (path === '' || path === '/0/*' || path === '/1/*') {
+      findings.warn(
+        `The file does not give both branches of ${entry.place}. As in most wallets, /0/* was taken for receiving and /1/* for change.`,
+      );
+      return [usual()];
+    }
+    if (path === '/*' && isFromNunchuk(entry, written)) {
+      findings.warn(
+        `Nunchuk writes /* for /0/* and /1/*, so ${entry.place} is given twice: first as Nunchuk means it, then as written. Compare the first address.`,
+      );
+      return [usual(), literal];
+    }
   }
-  if (lone === 'likely account') {
-    findings.warn(
-      `The file does not give both branches of ${entry.place}. As in most wallets, /0/* was taken for receiving and /1/* for change.`,
-    );
-  }
-  const body = withKeyPath(entry.descriptor.toString().split('#')[0]!, '/<0;1>/*');
-  const [receive, change] = parseWritten(body, entry.place).split();
-  return { listed: entry, branches: [receive!, change] };
+  if (!entry.descriptor.isRanged) findings.warn('A descriptor has no "*", so its wallet has one address only.');
+  return [literal];
 }
 
 /** Core lists its descriptors by alphabet. Any other order is the author's, and stays. */
@@ -150,7 +172,7 @@ export function addDescriptors(
     ...takePairs(unpaired, (entry) => (named(entry) ? entry.descriptor.type : undefined)),
     ...takePairs(unpaired, (entry) => (named(entry) && unpaired.size === 2 ? 'last' : undefined)),
     ...takePairs(unpaired, skeletonOf),
-    ...Array.from(unpaired, (entry) => completed(entry, lone, findings)),
+    ...Array.from(unpaired, (entry) => completed(entry, lone, findings)).flat(),
   );
   return accounts
     .sort((a, b) => rankOf(a) - rankOf(b))

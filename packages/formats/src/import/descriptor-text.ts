@@ -1,10 +1,13 @@
 import { convertSlip132, Descriptor, descriptorChecksum } from '@satchel/descriptor';
 import { groupDigits, isSatchelError } from '@satchel/primitives';
 import { invalidFile } from '../errors.ts';
+import { scriptOfPath } from './script-types.ts';
 
 export const EXTENDED_KEY: RegExp = /\b[xyztuvYZUV]p(?:ub|rv)\w+/g;
+export const SILENT_PAYMENTS: string = 'it is a silent payments wallet, which Satchel cannot watch';
 const MAX_LENGTH = 1_000_000;
 const KEY_AND_PATH = /(\b[xyztuvYZUV]p(?:ub|rv)\w+)([^,)]*)/g;
+const ORIGIN_AND_KEY = /(\[[^[\]]*\])?\b([yzuvYZUV]p(?:ub|rv)\w+)/g;
 const FINGERPRINT = /\[[0-9a-f]{8}/gi;
 const HARDENED_MARK = /(?<=[/<;]\d{1,10}|\*)[hH']/g;
 
@@ -33,10 +36,10 @@ function spellingsOf(body: string): string[] {
   return [body, lower, upper].flatMap((text) => [text, ...['h', "'"].map((mark) => text.replace(HARDENED_MARK, mark))]);
 }
 
-/** Takes off the checksum, after checking it, and undoes what editors and typing do to a descriptor. */
+/** Takes off the checksum, after checking it, and undoes what editors, Markdown and typing do to a descriptor. */
 export function tidyDescriptor(text: string, place: string): string {
   checkDescriptorLength(text.length);
-  const [written = '', checksum, ...rest] = text.replace(/[\s\u200b]+/g, '').split('#');
+  const [written = '', checksum, ...rest] = text.replace(/[\s\u200b]+|\\(?=[*_<>[\]])/g, '').split('#');
   const body = written
     .replace(/[‘’′]/g, "'")
     .replace(/(?<![\w:])[\w:]+\(/g, (name) => name.toLowerCase())
@@ -64,18 +67,17 @@ export function withKeyPath(body: string, path: string): string {
   return body.replace(KEY_AND_PATH, (_, key: string) => key + path);
 }
 
-/** Parses a tidy descriptor as wallets write it: with `/**`, and with keys such as a zpub that suit its script. */
+/** Parses a tidy descriptor as wallets write it: with `/**`, and with keys such as a zpub whose prefix or origin suits its script. */
 export function parseWritten(body: string, place: string): Descriptor {
-  if (body.startsWith('sp(')) throw invalidFile('it is a silent payments wallet, which Satchel cannot watch');
-  const keyTypes = new Set<string>();
-  const standard = body.replaceAll('/**', '/<0;1>/*').replace(EXTENDED_KEY, (key) => {
-    if (/^[xt]/.test(key)) return key;
+  if (body.startsWith('sp(')) throw invalidFile(SILENT_PAYMENTS);
+  const keyTypes: (string | undefined)[][] = [];
+  const standard = body.replaceAll('/**', '/<0;1>/*').replace(ORIGIN_AND_KEY, (_, origin = '', key: string) => {
     const { xpub, type } = inFile(`a key of ${place}`, () => convertSlip132(key));
-    keyTypes.add(type);
-    return xpub;
+    keyTypes.push([type, scriptOfPath(origin.replaceAll("'", 'h').slice(0, -1).split('/').slice(1))]);
+    return origin + xpub;
   });
   const descriptor = inFile(place, () => Descriptor.parse(standard));
-  if ([...keyTypes].some((type) => type !== descriptor.type)) {
+  if (keyTypes.some((types) => !types.includes(descriptor.type))) {
     throw invalidFile(
       `${place} is ambiguous: the prefix of a key stands for another script than the one around it. Export it with xpubs`,
     );

@@ -2,8 +2,9 @@ import type { Descriptor, DescriptorType } from '@satchel/descriptor';
 import { invalidFile } from '../errors.ts';
 import { parseWritten } from './descriptor-text.ts';
 import { Fields } from './fields.ts';
-import { type Branches, checkAccountCount, checkCosignerCount, type Findings } from './findings.ts';
-import { type FileKey, readKey, SINGLE_KEY_TYPES, scriptNamed, wrapIn } from './keys.ts';
+import { type Branches, checkAccountCount, checkCosignerCount, type Findings, LEGACY_ASSUMED } from './findings.ts';
+import { type FileKey, readKey } from './keys.ts';
+import { SINGLE_KEY_TYPES, scriptNamed, scriptOfPath, wrapIn } from './script-types.ts';
 
 const MAX_CHECKED_ADDRESSES = 200;
 const BRANCH_NAMES = ['receiving', 'change'] as const;
@@ -22,6 +23,21 @@ function addSingleKey(key: FileKey, findings: Findings): Branches {
   const type = key.prefixType ?? 'pkh';
   if (!SINGLE_KEY_TYPES.includes(type)) throw invalidFile('it is a standard wallet, but its key is for multisig');
   return findings.addSingleKey(type, key);
+}
+
+/** Electrum has no taproot, but Sparrow and Coldcard export such an account for it too: an xpub, and no addresses. */
+function addStandard(file: Fields, findings: Findings): Branches {
+  const key = keystoreKey(file.object('keystore'));
+  if (key.prefixType || file.isFilled('addresses') || file.isFilled('pubkeys')) return addSingleKey(key, findings);
+  const ofPath = scriptOfPath(key.steps);
+  if (ofPath === 'tr') {
+    findings.warn(
+      'The key has a BIP86 path, so it was taken for taproot. Electrum itself would show legacy addresses.',
+    );
+    return findings.addSingleKey('tr', key);
+  }
+  if (ofPath !== 'pkh') findings.warn(LEGACY_ASSUMED);
+  return addSingleKey(key, findings);
 }
 
 /** The cosigners are `x1/`, `x2/` and so on, without the slash since Electrum 4.5. */
@@ -49,9 +65,28 @@ function checkAddresses(file: Fields, branches: Branches, findings: Findings): v
       findings.checkAddress(branches[branch], index, address, `its ${name} address ${index}`);
     }
   }
+  checkFirstKeys(file.object('pubkeys'), branches, findings);
+  findings.noteHandedOut(nextIndexOf(file));
 }
 
-/** Before 2.7 a file has numbered accounts, which list public keys in place of addresses. */
+/** The index after the last receive address that was paid, labelled or put in a payment request. */
+function nextIndexOf(file: Fields): number {
+  const paid = file
+    .object('addr_history')
+    .entries.filter(([, history]) => Array.isArray(history) && history.length > 0);
+  const named = [...paid, ...file.object('labels').entries].map(([name]) => name.trim());
+  // Requests have had several shapes, each with the address as a name or a value.
+  const requested = JSON.stringify(file.get('payment_requests') ?? {}).match(/\w{25,}/g) ?? [];
+  const handedOut = new Set([...named, ...requested]);
+  return (
+    file
+      .object('addresses')
+      .texts('receiving')
+      .findLastIndex((address) => handedOut.has(address.trim())) + 1
+  );
+}
+
+/** Old files list public keys in place of addresses: 2.7 under `pubkeys`, earlier ones in numbered accounts. */
 function checkFirstKeys(account: Fields, branches: Branches, findings: Findings): void {
   for (const [branch, name] of BRANCH_NAMES.entries()) {
     for (const key of account.list(name).slice(0, 1).flat().slice(0, MAX_CHECKED_ADDRESSES)) {
@@ -123,7 +158,7 @@ export function readElectrum(file: Fields, findings: Findings): void {
     checkFirstKeys(file.object('accounts').object('0'), branches, findings);
   } else if (type === 'imported' || file.object('keystore').has('keypairs')) addImported(file, findings);
   else if (file.has('keystore')) {
-    checkAddresses(file, addSingleKey(keystoreKey(file.object('keystore')), findings), findings);
+    checkAddresses(file, addStandard(file, findings), findings);
   } else {
     addNumberedAccounts(file, findings);
     if (file.object('accounts').has('/x')) addImported(file, findings);

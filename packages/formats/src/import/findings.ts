@@ -12,7 +12,8 @@ import {
 } from '@satchel/primitives';
 import { invalidFile } from '../errors.ts';
 import { parseWritten } from './descriptor-text.ts';
-import { type FileKey, wrapIn } from './keys.ts';
+import type { FileKey } from './keys.ts';
+import { wrapIn } from './script-types.ts';
 import type { ImportedAccount, ImportedKey, WalletFile, WalletFileFormat } from './wallet-file.ts';
 
 const MAX_COSIGNERS = 20;
@@ -28,6 +29,9 @@ const NETWORK_WORDS: ReadonlyMap<string, Network> = new Map([
   ['testnet4', 'testnet4'],
   ['signet', 'signet'],
 ]);
+
+export const LEGACY_ASSUMED: string =
+  'An xpub does not tell its script, so legacy addresses were assumed. If the wallet shows others, import its descriptor instead.';
 
 export function checkAccountCount(count: number): void {
   if (count > MAX_ACCOUNTS) {
@@ -103,6 +107,7 @@ export class Findings {
       const isMainnet = suits(descriptor, 'mainnet');
       if (isMainnet !== (suits(descriptor, 'testnet') || suits(descriptor, 'regtest'))) this.#noteMainnet(isMainnet);
     }
+    checkAccountCount(this.#accounts.length + 1);
     const descriptor = (asWritten ?? receive).toString();
     this.#accounts.push(asWritten || !change ? { descriptor } : { descriptor, changeDescriptor: change.toString() });
     return branches;

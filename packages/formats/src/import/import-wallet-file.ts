@@ -10,7 +10,15 @@ import {
   readColdcardGeneric,
   readColdcardMultisig,
 } from './coldcard.ts';
-import { DESCRIPTOR_FIELDS, readCaravan, readDescriptorJson, readLiana, readSparrow } from './coordinators.ts';
+import {
+  DESCRIPTOR_FIELDS,
+  readCaravan,
+  readDescriptorJson,
+  readLiana,
+  readNamedBranches,
+  readPolicy,
+  readSparrow,
+} from './coordinators.ts';
 import { CORE_COMMAND, readCore, readCoreCommand } from './core.ts';
 import { readElectrum } from './electrum.ts';
 import { parseWithPatches } from './electrum-patches.ts';
@@ -18,6 +26,7 @@ import { Fields } from './fields.ts';
 import { Findings } from './findings.ts';
 import { type Line, linesOf } from './lines.ts';
 import { addLoneKey, hasDescriptor, loneKeysOf, readDescriptorLines, readLoneKeys } from './plain.ts';
+import { readSpecterDevice } from './specter-device.ts';
 import { holdsMnemonic, holdsSecrets, refuseKnownKinds, unknownText } from './unreadable.ts';
 import type { WalletFile, WalletFileFormat } from './wallet-file.ts';
 import { readWasabi } from './wasabi.ts';
@@ -26,6 +35,7 @@ import { readWasabi } from './wasabi.ts';
 const MAX_FILE_SIZE = 32_000_000;
 const MAX_NON_JSON_SIZE = 1_000_000;
 const MAX_HEAD_LENGTH = 10_000;
+const MAX_LISTED_FILES = 20;
 
 function readKeyJson(file: Fields, findings: Findings): void {
   const path = file.text('path') ?? file.text('deriv');
@@ -44,11 +54,12 @@ const JSON_READERS: readonly (readonly [WalletFileFormat, string[], (file: Field
     ['coldcard', GENERIC_SECTIONS, readColdcardGeneric],
     ['coldcard-cosigner', COSIGNER_FIELDS, readColdcardCosigner],
     ['key', ['xpub'], readKeyJson],
+    ['descriptors', ['desc_template'], readPolicy],
+    ['descriptors', ['multipath', 'receive'], readNamedBranches],
+    ['specter', ['keys'], readSpecterDevice],
   ];
 
-function readJson(text: string, findings: Findings): WalletFileFormat {
-  const value = parseWithPatches(text);
-  const whole = new Fields(Array.isArray(value) ? { descriptors: value } : value);
+function readObject(whole: Fields, findings: Findings): WalletFileFormat {
   // A JSON-RPC reply has the list under "result".
   const file = whole.has('result') ? whole.object('result') : whole;
   if (file.has(...DESCRIPTOR_FIELDS)) return readDescriptorJson(file, findings);
@@ -58,6 +69,19 @@ function readJson(text: string, findings: Findings): WalletFileFormat {
   }
   read(file, findings);
   return format;
+}
+
+/** A list is a request for Core, or else holds several files of one program. */
+function readJson(text: string, findings: Findings): WalletFileFormat {
+  const value = parseWithPatches(text);
+  if (!Array.isArray(value)) return readObject(new Fields(value), findings);
+  if (value.length === 0 || new Fields(value[0], '[0]').has('desc')) {
+    return readObject(new Fields({ descriptors: value }), findings);
+  }
+  if (value.length > MAX_LISTED_FILES) {
+    throw invalidFile(`it lists ${value.length} wallets, over the limit of ${MAX_LISTED_FILES}`);
+  }
+  return value.map((item, at) => readObject(new Fields(item, `[${at}]`), findings))[0]!;
 }
 
 function readLines(all: readonly Line[], findings: Findings): WalletFileFormat | undefined {

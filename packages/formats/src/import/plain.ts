@@ -1,9 +1,10 @@
 import { invalidFile } from '../errors.ts';
 import { addDescriptors, type ListedDescriptor } from './descriptor-list.ts';
 import { EXTENDED_KEY } from './descriptor-text.ts';
-import { checkCosignerCount, type Findings } from './findings.ts';
-import { readKey, SINGLE_KEY_TYPES, scriptOfPath, splitKeyExpression, type WrittenKey } from './keys.ts';
+import { checkCosignerCount, type Findings, LEGACY_ASSUMED } from './findings.ts';
+import { readKey, splitKeyExpression, type WrittenKey } from './keys.ts';
 import { type Line, splitSetting } from './lines.ts';
+import { SINGLE_KEY_TYPES, scriptOfPath } from './script-types.ts';
 
 /** A descriptor starts its line, or follows a label or a quote. Specter DIY writes `addwallet name&` before it. */
 const DESCRIPTOR_START =
@@ -94,11 +95,7 @@ export function addLoneKey(written: WrittenKey, findings: Findings): void {
       `it is ambiguous: the key's prefix stands for ${ofPrefix} and its path for ${ofPath}. Import the wallet's descriptor instead`,
     );
   }
-  if (!type) {
-    findings.warn(
-      'An xpub does not tell its script, so legacy addresses were assumed. If the wallet shows others, import its descriptor instead.',
-    );
-  }
+  if (!type) findings.warn(LEGACY_ASSUMED);
   findings.addKey(key, type);
   findings.addSingleKey(type ?? 'pkh', key);
 }

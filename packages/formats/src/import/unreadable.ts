@@ -1,10 +1,11 @@
 import { decodeWif, isValidMnemonic } from '@satchel/descriptor';
 import { SatchelError } from '@satchel/primitives';
 import { invalidFile } from '../errors.ts';
+import { SILENT_PAYMENTS } from './descriptor-text.ts';
 import { OLD_ELECTRUM_SEED } from './electrum.ts';
 
 const MAX_MNEMONIC_TRIES = 200;
-const FROM_SPARROW = 'In Sparrow, choose File > Export Wallet > Output Descriptor';
+export const FROM_SPARROW: string = 'In Sparrow, choose File > Export Wallet > Output Descriptor';
 const FROM_CORE = 'for Bitcoin Core, save the reply of "bitcoin-cli listdescriptors"';
 
 /** Files by how they start, each with what it is and what to do. */
@@ -30,6 +31,8 @@ const ENCRYPTED: readonly (readonly [RegExp, string])[] = [
 const OTHER: readonly (readonly [RegExp, string])[] = [
   [/^SQLite format 3\0/, `it is an SQLite database. For BDK, use importBdkSqlite; ${FROM_CORE}`],
   [/^.{12}b1.\0/s, `it is a Berkeley DB wallet.dat. Migrate it first; then, ${FROM_CORE}`],
+  [/^# Wallet dump created by/, `it is the dump of a legacy wallet. Migrate that wallet first; then, ${FROM_CORE}`],
+  [/^(\[[^\]]*\])?t?sp(scan|spend)1/, SILENT_PAYMENTS],
   [/^H:2,/, `it is Sparrow's own database. ${FROM_SPARROW}`],
   [/^%PDF-/, 'it is a PDF. Copy the descriptor from it into a text file'],
   [/^\{\\rtf/, 'it is rich text. Save it as plain text'],
