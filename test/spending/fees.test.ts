@@ -66,12 +66,13 @@ describeNode('fees on a real node', (node) => {
     }
   });
 
-  test.each(['alone', 'with a child', 'with one more input', 'recalled'])(
+  test.each(['alone', 'with a child', 'with one more input', 'with a slow parent', 'recalled'])(
     'the least fee named for a replacement is the least that the node takes: %s',
     async (situation) => {
       const { wallet, sign, send, mine } = await fundedOnNode(node, `tr(${key(situation)})`, [100_000n, 90_000n]);
-      const [first, second] = wallet.listUnspent().map(({ outpoint }) => outpoint);
-      const { txid } = await send(wallet.createTx(pay(10_000n, 7.3, { inputs: [first] })));
+      const [, second] = wallet.listUnspent().map(({ outpoint }) => outpoint);
+      if (situation === 'with a slow parent') await send(wallet.createTx(pay(10_000n, 2, { exclude: [second] })));
+      const { txid } = await send(wallet.createTx(pay(10_000n, 7.3, { exclude: [second] })));
       if (situation === 'with a child') await send(wallet.createTx(pay(10_000n, 11, { exclude: [second] })));
       const more = situation === 'with one more input' ? { inputs: [second] } : {};
       const replace = (options) =>

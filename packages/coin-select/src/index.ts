@@ -1,4 +1,5 @@
 export { inRandomOrder } from './accumulate.ts';
+export { Ancestry } from './ancestry.ts';
 export { MIN_INPUT_WEIGHT } from './check-request.ts';
 export { effectiveValue } from './lots.ts';
 export { adjustedWeight, MAX_STANDARD_WEIGHT, transactionWeight } from './payment.ts';

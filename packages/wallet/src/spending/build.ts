@@ -49,10 +49,10 @@ export interface Built {
   readonly preview: TxPreview;
 }
 
-function checkFee({ options, outputs }: Job, { fee, floorFee, excess, vsize }: Funding): void {
+function checkFee({ options, outputs }: Job, { fee, floorFee, excess, vsize, coins, family }: Funding): void {
   if (floorFee > 0n) {
     const minFee = fee - excess;
-    const minFeeRate = FeeRate.fromFee(minFee, vsize);
+    const minFeeRate = family.rateThatCosts(minFee, vsize, coins);
     const asked = options.feeRate ?? `${groupDigits(options.fee!)} sat`;
     const message = `A replacement must pay at least ${groupDigits(minFee)} sat (${minFeeRate}); ${asked} is too little.`;
     throw new SatchelError('FEE_TOO_LOW', message, { minFee, minFeeRate });

@@ -94,13 +94,19 @@ function ownInputAgain(state: WalletState, purse: Purse, original: TxNode, spent
   throw coinUnavailable(outpoint, 'unsignable', 'has no open path for the given assets and options');
 }
 
-/** All of them stay, so that no two versions of a payment can both confirm. */
-function inputsAgain(state: WalletState, purse: Purse, original: TxNode, options: BumpOptions): Input[] {
-  const spent = new Set(original.tx!.inputs.map(({ outpoint }) => outpoint));
+/** A bump keeps all of the original's, so that no two versions of a payment can both confirm. */
+function inputsAgain(
+  state: WalletState,
+  purse: Purse,
+  original: TxNode,
+  inputs: readonly TxIn[],
+  options: BumpOptions,
+): Input[] {
+  const spent = new Set(inputs.map(({ outpoint }) => outpoint));
   const described = new Map(
     Array.from(options.foreignInputs ?? [], (given) => [checkOutpoint(given?.outpoint), given]),
   );
-  const kept = original.tx!.inputs.map((input) => {
+  const kept = inputs.map((input) => {
     const { outpoint, txid, vout } = input;
     const isOwn = state.index.outputAt(txid, vout);
     // The inputs of a dropped original were free for others to take.
@@ -139,8 +145,8 @@ function checkReplacementOptions(state: WalletState, given: BumpOptions, own: (k
   return options;
 }
 
-/** A job that spends the original's inputs again and pays all to its change. */
-function replacementJob(state: WalletState, original: TxNode, given: BumpOptions): Job {
+/** A job that spends these inputs of the original again and pays all to its change. */
+function replacementJob(state: WalletState, original: TxNode, inputs: readonly TxIn[], given: BumpOptions): Job {
   const { txid, spends } = original;
   const tx = original.tx!;
   const spendsOurs = spends.some(({ parent, vout }) => state.index.outputAt(parent.txid, vout));
@@ -161,7 +167,7 @@ function replacementJob(state: WalletState, original: TxNode, given: BumpOptions
   return {
     options,
     purse,
-    required: inputsAgain(state, purse, original, options),
+    required: inputsAgain(state, purse, original, inputs, options),
     adds: options.onlyInputs ? 'ruled-out' : 'as-needed',
     outputs: [],
     change: change && scriptOf(change),
@@ -194,7 +200,7 @@ export function bumpJob(state: WalletState, givenTxid: string, given: BumpOption
   return () => {
     const original = unconfirmedTx(state, txid);
     const { inputs, outputs } = original.tx!;
-    const job = replacementJob(state, original, options);
+    const job = replacementJob(state, original, inputs, options);
     if (payer && (changed || job.required.length > inputs.length)) {
       throw conflictingOptions('takeFeeFrom', 'takeFeeFrom goes with neither new recipients nor new inputs.');
     }
@@ -210,10 +216,11 @@ export function recallJob(state: WalletState, givenTxid: string, given: RecallOp
   const txid = checkHash('txid', givenTxid);
   const options = checkReplacementOptions(state, given, []);
   return () => {
-    const job = replacementJob(state, unconfirmedTx(state, txid), options);
+    const original = unconfirmedTx(state, txid);
     // Other people's inputs would need their signatures, and their money is not ours to take.
-    const required = job.required.filter(({ owned }) => owned);
-    if (required.length > 0) return { ...job, required };
+    const own = original.tx!.inputs.filter((input) => state.index.outputAt(input.txid, input.vout));
+    const job = replacementJob(state, original, own, options);
+    if (own.length > 0) return job;
     throw cannotBump({ txid, reason: 'not-ours' }, "spends none of the wallet's coins");
   };
 }

@@ -1,5 +1,5 @@
-import { MAX_STANDARD_WEIGHT, type UnconfirmedTx } from '@satchel/coin-select';
-import { abbreviate, type FeeRate, type Outpoint, parseOutpoint, SatchelError, type TxIn } from '@satchel/primitives';
+import { Ancestry, type Coin, MAX_STANDARD_WEIGHT, type UnconfirmedTx } from '@satchel/coin-select';
+import { abbreviate, FeeRate, type Outpoint, parseOutpoint, SatchelError, type TxIn } from '@satchel/primitives';
 import { reachable, type TxNode } from '@satchel/tx-graph';
 import type { WalletState } from '../state.ts';
 import { nodeVsize } from './sigops.ts';
@@ -86,6 +86,17 @@ export class Family {
       const fee = this.#state.graph.feeOf(node.tx!).fee ?? feeRate.feeForVsize(vsize);
       return { txid: node.txid, fee, vsize, parents: node.parents().map(({ txid }) => txid) };
     });
+  }
+
+  /** The rate to ask for, so that a spend of these coins pays `fee` in all, with what it adds for their ancestors. */
+  rateThatCosts(fee: bigint, vsize: number, coins: readonly Coin[]): FeeRate {
+    let rate = FeeRate.fromFee(fee, vsize);
+    // At a lower rate fewer ancestors lag, so each round but the last lets at least one go.
+    for (let round = 0; round < this.ancestors.size; round++) {
+      const lagging = new Ancestry(this.describe(rate), rate).lagging(coins);
+      rate = FeeRate.fromFee(fee + lagging.fee, vsize + lagging.vsize);
+    }
+    return rate;
   }
 
   /** With the node itself. A second child of a version 3 parent would evict the first, so there drafts count too. */

@@ -31,6 +31,7 @@ const MAX_RELAYED_SIGOP_COST = 16_000;
 
 export interface Funding extends Selection<Input> {
   readonly version: number;
+  readonly family: Family;
 }
 
 function unconfirmedParent(state: WalletState, { txid, height }: Input): TxNode | undefined {
@@ -169,10 +170,10 @@ export function fund(state: WalletState, job: Job, change: ChangePolicy, random:
   const pending = candidates.filter(({ height }) => height === undefined);
   if (adds === 'as-needed' && pending.length > 0 && typeof strategy !== 'function') {
     const result = select(confirmed);
-    if (result.ok) return { ...result, version };
+    if (result.ok) return { ...result, version, family };
   }
   const offered = confirmed.concat(admitUnconfirmed(state, family, pending, held));
   const result = select(offered);
-  if (result.ok) return { ...result, version };
+  if (result.ok) return { ...result, version, family };
   throw explain(job, result, totalOf(required) + totalOf(offered), family.maxWeight, held);
 }

@@ -222,6 +222,18 @@ test('recallTx pays a broadcast payment back to the wallet', async () => {
   expect(wallet.getTx(txid).replacedBy).toBe(tx.txid);
 });
 
+test('recallTx needs only our own inputs of a dropped payment', async () => {
+  const { wallet, chain, coins, send, mine } = await funded([100_000n]);
+  const parent = chain.fund(ANCHOR, 240n);
+  await mine();
+  const outpoint = `${parent.txid}:0`;
+  const { txid } = await send(wallet.createTx(pay(10_000n, 1, { foreignInputs: [{ outpoint, previousTx: parent }] })));
+  chain.evict(txid);
+  await wallet.sync(chain);
+  await wallet.lockOutpoint(outpoint);
+  expect((await wallet.recallTx(txid, at(5))).inputs).toEqual(coins);
+});
+
 describe('cpfp', () => {
   const packageRate = (chain, txs) =>
     Number(txs.reduce((sum, { txid }) => sum + chain.getTx(txid).fee, 0n)) / txs.reduce((sum, tx) => sum + tx.vsize, 0);
@@ -256,6 +268,19 @@ describe('cpfp', () => {
     expect([child.inputs.length, packageRate(chain, [tx, child])]).toEqual([2, 30]);
     expect((await rejectionOf(wallet.cpfp(tx.txid, at(40)))).reason).toBe('no-output');
     expect(packageRate(chain, [tx, await send(wallet.bumpFee(child.txid, at(40)))])).toBe(40);
+  });
+
+  test("the least rate named for a child's bump is its package's, and costs the least fee", async () => {
+    const { wallet, send } = await funded([500_000n], { descriptor: taproot });
+    // Above the least rate but below the child's own, so it seems to lag only at first.
+    await send(wallet.createTx(pay(1000n, 15)));
+    const { txid } = await send(wallet.createTx(at(1, { recipients: Array(30).fill(pay(1000n).recipients[0]) })));
+    const child = await send(wallet.cpfp(txid, at(10)));
+    for (const tooLow of [at(10), { fee: 1n }]) {
+      const { minFee, minFeeRate } = await rejectionOf(wallet.bumpFee(child.txid, tooLow));
+      expect((await wallet.bumpFee(child.txid, { feeRate: minFeeRate })).fee).toBe(minFee);
+      expect(minFeeRate.satPerVbyte).toBeCloseTo(10, 1);
+    }
   });
 
   test('spends the anchor of a version 3 parent that has no change', async () => {
