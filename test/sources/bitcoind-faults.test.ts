@@ -1,9 +1,9 @@
 import { ChangeSet, type Transaction, Wallet } from 'satchel-wallet';
 import { BitcoindSource } from 'satchel-wallet/bitcoind';
-import { afterAll, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, beforeEach, describe, expect, onTestFinished, test } from 'vitest';
 import { rejectionOf } from '../support/errors.ts';
 import { runs } from '../support/needs.ts';
-import { describeNode } from '../support/node.ts';
+import { describeNode, RegtestNode } from '../support/node.ts';
 import { endless, type LoopbackProxy, proxyTo } from './loopback.ts';
 import { nextAddress, stateOf, walletOf } from './wallets.ts';
 
@@ -176,6 +176,22 @@ describeNode('BitcoindSource through a faulty proxy', (node) => {
     };
     await wallet.sync(sourceWith());
     expect(ChangeSet.isEmpty(wallet.staged)).toBe(true);
+  });
+
+  test('a node on the fork with long headers undoes nothing, also where it parts between two checkpoints', async () => {
+    const other = await new RegtestNode().start();
+    onTestFinished(() => other.stop());
+    const wallet = await walletOf(undefined, { birthday: (await other.tip()).height + 1 });
+    await other.send(await nextAddress(wallet), 1000n);
+    await other.mine();
+    await wallet.sync(new BitcoindSource(other.connection));
+    const before = stateOf(wallet);
+    await other.reorg(2);
+    const forked = await proxyTo(other.url);
+    onTestFinished(forked.close);
+    forked.intercept = altering('getblockheader', (hex) => hex.padEnd(328, '0'));
+    expect((await rejectionOf(wallet.sync(sourceWith({ url: forked.url })))).code).toBe('NETWORK_MISMATCH');
+    expect(stateOf(wallet)).toEqual(before);
   });
 
   test('a node whose tip never holds still ends the sync', async () => {

@@ -2,7 +2,8 @@ import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { inspect } from 'node:util';
-import { Transaction } from '@satchel/primitives';
+import { NETWORKS, Transaction } from '@satchel/primitives';
+import { Wallet } from '@satchel/wallet';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { rejectionOf, thrownBy } from '../../../test/support/errors.ts';
 import { BitcoindSource } from '../src/bitcoind/index.ts';
@@ -56,6 +57,22 @@ describe('the node’s states', () => {
     const busy = new Response('Work queue depth exceeded', { status: 503 });
     const source = sourceOn(inTurn(failure(-28, 'Loading block index…'), busy, estimate));
     expect((await source.estimateFeeRate(2)).satPerVbyte).toBe(2);
+  });
+
+  test('a mainnet node that has yet to hear of any header is behind, rather than proof of an empty wallet', async () => {
+    const { genesisHash } = NETWORKS.mainnet;
+    const results = {
+      getblockhash: genesisHash,
+      getblockchaininfo: { blocks: 0, headers: 0, bestblockhash: genesisHash, initialblockdownload: true },
+      getmempoolinfo: { loaded: true },
+      getrawmempool: [],
+      getbestblockhash: genesisHash,
+    };
+    const fetch = async (_, { body }) =>
+      Response.json(JSON.parse(body).map(({ id, method }) => ({ id, result: results[method] })));
+    const wallet = await Wallet.create({ network: 'mainnet', descriptor: 'raw(51)' });
+    const error = await rejectionOf(wallet.sync(new BitcoindSource({ url, fetch })));
+    expect(error).toMatchObject({ code: 'SOURCE_BEHIND', sourceHeight: 0, neededHeight: 1 });
   });
 
   test('a warm-up that outlasts the time-out is reported', async () => {

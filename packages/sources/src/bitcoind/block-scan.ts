@@ -38,6 +38,8 @@ export class BlockScan {
       this.#stale = stale;
       this.#rewindTo(stale.height);
     } else if (stale) {
+      // Only a header shows that the node is on a fork with other rules, for which nothing must be undone.
+      await chain.headersAt([chain.tip.height]);
       // The fork lies somewhere in a gap, which may reach below the birthday: only the wallet knows where to start.
       yield { disconnect: stale };
     }

@@ -52,8 +52,10 @@ export class NodeChain {
   static async atTip(rpc: RpcClient, network: Network, signal: AbortSignal): Promise<NodeChain> {
     const [genesis, info] = await rpc.call([getBlockHash(0), getChainInfo()], signal);
     checkGenesis(genesis, network);
-    // The flag alone is also set on a quiet regtest chain.
-    if (info.initialblockdownload && info.headers > info.blocks) throw sourceBehind(info.blocks, info.headers);
+    // The flag is set before the node has any new header, but also on a private chain that is merely quiet.
+    const mayBeQuiet = (network === 'regtest' || network === 'signet') && info.headers <= info.blocks;
+    if (info.initialblockdownload && !mayBeQuiet)
+      throw sourceBehind(info.blocks, Math.max(info.headers, info.blocks + 1));
     return new NodeChain(rpc, network, signal, info);
   }
 
