@@ -146,6 +146,18 @@ describe("a server's limits", () => {
     await sync();
     await expectCurrent();
   });
+
+  test("a parent that does not fit in any reply costs only its own child's fee", async () => {
+    const { chain, server, wallet, sync } = await setUp();
+    const parents = [chain.fund(OPEN, FUNDS), chain.fund(OPEN, FUNDS)];
+    const outputs = [{ amount: 5000n, script: wallet.peekAddress(0).script }];
+    const payments = parents.map((parent) => spend([parent], { outputs }));
+    for (const payment of payments) await chain.broadcast(payment);
+    const tooLarge = rpcError(-32_600, 'response too large (over 1,000,000 bytes)');
+    server.intercept = ({ params }, answer) => (params[0] === parents[0].txid ? Promise.reject(tooLarge) : answer());
+    await sync({ fetchPrevouts: true });
+    expect(payments.map(({ txid }) => wallet.getTx(txid).fee)).toEqual([undefined, 1000n]);
+  });
 });
 
 describe('a reply that is no answer', () => {

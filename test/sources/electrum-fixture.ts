@@ -1,10 +1,14 @@
 import { TestChain } from '@satchel/testkit';
 import { ElectrumSource } from 'satchel-wallet/electrum';
 import { expect, onTestFinished } from 'vitest';
+import { OPEN } from '../../packages/testkit/test/spends.ts';
 import { ElectrumTestServer } from './electrum-server.ts';
 import { freshState, newSecret, stateOf, walletOf } from './wallets.ts';
 
 const secret = newSecret();
+
+/** A wallet whose coins `spend` can spend. */
+export const openWallet = () => walletOf(`raw(${Buffer.from(OPEN).toString('hex')})`);
 
 /** A source that is closed when its test ends. */
 export function sourceFor(options) {

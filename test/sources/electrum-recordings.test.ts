@@ -53,7 +53,12 @@ function replaying(exchanges) {
 }
 
 const serverOn = (exchanges) =>
-  new ElectrumServer(new ElectrumClient(checkElectrumOptions(replaying(exchanges))).session(), 'regtest', 50);
+  new ElectrumServer(
+    new ElectrumClient(checkElectrumOptions(replaying(exchanges))).session(),
+    { network: 'regtest' },
+    50,
+    new Set(),
+  );
 
 describeVectors('the client on recordings of ElectrumX', () => {
   const resultOf = (exchanges, id) => exchanges.find((exchange) => exchange.id === id).reply.result;

@@ -3,12 +3,9 @@ import { ChangeSet, Wallet } from '@satchel/wallet';
 import { describe, expect, test } from 'vitest';
 import { FUNDS, OPEN, spend } from '../../packages/testkit/test/spends.ts';
 import { rejectionOf } from '../support/errors.ts';
-import { altering, chainOf, record, setUp, sourceFor } from './electrum-fixture.ts';
+import { altering, chainOf, openWallet, record, setUp, sourceFor } from './electrum-fixture.ts';
 import { ElectrumTestServer, rpcError } from './electrum-server.ts';
 import { walletOf } from './wallets.ts';
-
-/** A wallet whose coins `spend` can spend. */
-const openWallet = () => walletOf(`raw(${Buffer.from(OPEN).toString('hex')})`);
 
 describe('the gap', () => {
   test.each([1, 2, 50])('a stop gap of 4 finds index 3 and one of 3 does not, in batches of %i', async (batchSize) => {
@@ -75,9 +72,9 @@ describe('evictions', () => {
     const { chain, wallet, pay, sync } = await setUp();
     const { txid } = pay(0);
     await sync();
-    chain.doubleSpend(txid);
+    const rival = chain.doubleSpend(txid);
     await sync();
-    expect(wallet.getTx(txid).status).toBe('dropped');
+    expect(wallet.getTx(txid)).toMatchObject({ status: 'replaced', replacedBy: rival.txid });
     expect(wallet.listUnspent()).toEqual([]);
   });
 
@@ -181,7 +178,7 @@ describe('evictions', () => {
     });
   });
 
-  test('our payment that was mined, reorged out and double-spent is dropped, though the server still serves it', async () => {
+  test('our payment that was mined, reorged out and double-spent stops counting, though the server still serves it', async () => {
     const { chain, server, source } = await setUp();
     const wallet = await openWallet();
     const coin = chain.fund(OPEN, FUNDS);
@@ -189,9 +186,11 @@ describe('evictions', () => {
     await server.refresh(chain.mine());
     await wallet.sync(source);
     chain.reorg(1);
-    await server.refresh(chain.doubleSpend(coin.txid));
+    const rival = chain.doubleSpend(coin.txid);
+    await server.refresh();
     await wallet.sync(source);
-    expect([wallet.getTx(txid).status, wallet.balance().total]).toEqual(['dropped', 0n]);
+    expect(wallet.getTx(txid)).toMatchObject({ status: 'replaced', replacedBy: rival.txid });
+    expect(wallet.balance().total).toBe(0n);
   });
 
   test('a pending transaction that vanishes before its download is left out', async () => {

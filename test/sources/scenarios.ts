@@ -109,11 +109,11 @@ export function describeScenarios(name, connect, { lacks = [] as Ability[], ...n
         testWith('mempool', `a stranger takes a payment back ${where}`, async () => {
           const txid = await receive();
           await sync();
-          await node.doubleSpend(txid);
+          const replacedBy = await node.doubleSpend(txid);
           if (where === 'in a block') await node.mine(3);
           await sync();
           expect(wallet.balance().total).toBe(0n);
-          expect(['replaced', 'dropped']).toContain(statusOf(txid));
+          expect(wallet.getTx(txid)).toMatchObject({ status: 'replaced', replacedBy });
         });
       }
 
@@ -153,6 +153,7 @@ export function describeScenarios(name, connect, { lacks = [] as Ability[], ...n
         await node.reorg(depth, { length, txs: [moved, rival.toHex()] });
         await sync();
         expect([statusOf(moved), statusOf(unconfirmed)]).toEqual(['confirmed', 'pending']);
+        expect(wallet.getTx(undone)).toMatchObject({ status: 'replaced', replacedBy: rival.txid });
         expect(wallet.balance()).toMatchObject({ confirmed: 1000n, total: 3000n });
       });
 

@@ -1,9 +1,9 @@
 import { abbreviate, type Transaction } from '@satchel/primitives';
 import { broadcastRefusal, isAlreadyKnown } from '../shared/refusals.ts';
 import { badReply } from '../shared/replies.ts';
-import { sendTransaction } from './calls.ts';
+import { getHistory, scriptHashOf, sendTransaction } from './calls.ts';
 import type { Ask } from './client.ts';
-import { locate } from './electrum-server.ts';
+import { paidScriptOf } from './histories.ts';
 import { RpcFailure } from './messages.ts';
 
 /** Where the node's reason lies in the words of ElectrumX and Fulcrum, and of older and newer Esplora back ends. */
@@ -15,6 +15,12 @@ const WRAPPINGS = [
 
 /** JSON-RPC keeps the codes from here down for faults of the request or the server. */
 const HIGHEST_PROTOCOL_CODE = -32_000;
+
+async function isConfirmed(ask: Ask, tx: Transaction): Promise<boolean> {
+  const script = paidScriptOf(tx);
+  const [history] = script ? await ask([getHistory(scriptHashOf(script))]) : [];
+  return Array.isArray(history) && history.some(({ tx_hash: txid, height }) => txid === tx.txid && height > 0);
+}
 
 export async function broadcastToServer(ask: Ask, tx: Transaction): Promise<void> {
   const reply = (await ask([sendTransaction(tx.toHex())]))[0]!;
@@ -28,6 +34,6 @@ export async function broadcastToServer(ask: Ask, tx: Transaction): Promise<void
   if (isAlreadyKnown(reason)) return;
   const refusal = broadcastRefusal(tx.txid, reason);
   // The node says the same of a confirmed transaction whose outputs are all spent.
-  if (refusal.code === 'BROADCAST_MISSING_INPUTS' && (await locate(ask, tx))?.height !== undefined) return;
+  if (refusal.code === 'BROADCAST_MISSING_INPUTS' && (await isConfirmed(ask, tx))) return;
   throw refusal;
 }

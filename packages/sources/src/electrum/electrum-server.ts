@@ -1,4 +1,4 @@
-import { type BlockHeader, type Network, OP_RETURN, scriptToAddress, type Transaction } from '@satchel/primitives';
+import { type BlockHeader, type Network, scriptToAddress, type Transaction } from '@satchel/primitives';
 import type {
   Claim,
   HistoryEntry,
@@ -11,38 +11,34 @@ import type {
 import { decodeHeader, decodeTransaction } from '../shared/replies.ts';
 import { getHeader, getHistory, getTransaction, scriptHashOf, subscribeToTip } from './calls.ts';
 import { type Ask, demand } from './client.ts';
+import { entryOf } from './histories.ts';
 import { METHOD_NOT_FOUND, RpcFailure } from './messages.ts';
 import { Prover } from './proofs.ts';
+import { type Shunned, Strangers, type WalletView } from './strangers.ts';
 
 /** How servers say that they have no such transaction. Their codes do not tell it from a node that is down. */
 const NO_SUCH_TRANSACTION = /no such|not found|missing transaction|no transaction/i;
-
-function entryOf({ tx_hash: txid, height }: { tx_hash: string; height: number }): HistoryEntry {
-  return height > 0 ? { txid, height } : { txid };
-}
-
-/** Finds a transaction in the history of a script that it pays: `transaction.get` also serves double-spent ones. */
-export async function locate(ask: Ask, tx: Transaction): Promise<HistoryEntry | undefined> {
-  const output = tx.outputs.find(({ script }) => script[0] !== OP_RETURN);
-  const [history] = output ? await ask([getHistory(scriptHashOf(output.script))]) : [];
-  return Array.isArray(history) ? history.map(entryOf).find(({ txid }) => txid === tx.txid) : undefined;
-}
 
 /** An Electrum server as one sync sees it. */
 export class ElectrumServer implements ScriptServer {
   readonly batchSize: number;
   readonly #ask: Ask;
   readonly #network: Network;
+  readonly #newStrangers: () => Strangers;
+  #strangers: Strangers;
   #prover: Prover | undefined;
 
-  constructor(ask: Ask, network: Network, batchSize: number) {
+  constructor(ask: Ask, wallet: WalletView, batchSize: number, shunned: Shunned) {
     this.batchSize = batchSize;
     this.#ask = ask;
-    this.#network = network;
+    this.#network = wallet.network;
+    this.#newStrangers = () => new Strangers(ask, wallet, shunned);
+    this.#strangers = this.#newStrangers();
   }
 
   async tip(): Promise<PlacedHeader> {
     this.#prover = undefined;
+    this.#strangers = this.#newStrangers();
     const [tip] = await demand(this.#ask, [subscribeToTip()]);
     return { height: tip!.height, header: decodeHeader(tip!.hex, this.#network) };
   }
@@ -85,7 +81,15 @@ export class ElectrumServer implements ScriptServer {
     return this.#prover.prove(claims);
   }
 
-  locate(txs: readonly Transaction[]): Promise<(HistoryEntry | undefined)[]> {
-    return Promise.all(txs.map((tx) => locate(this.#ask, tx)));
+  async locate(txs: readonly Transaction[]): Promise<(HistoryEntry | undefined)[]> {
+    const places: (HistoryEntry | undefined)[] = [];
+    for (const tx of txs) places.push(await this.#strangers.locate(tx));
+    return places;
+  }
+
+  async rivalsOf(txs: readonly Transaction[]): Promise<HistoryEntry[]> {
+    const rivals: (HistoryEntry | undefined)[] = [];
+    for (const tx of txs) rivals.push(await this.#strangers.rivalOf(tx));
+    return rivals.filter((rival) => rival !== undefined);
   }
 }

@@ -16,6 +16,7 @@ import { estimateFee } from './calls.ts';
 import { demand, ElectrumClient } from './client.ts';
 import { ElectrumServer } from './electrum-server.ts';
 import { checkElectrumOptions, type ElectrumOptions } from './options.ts';
+import type { Shunned } from './strangers.ts';
 import { type Subscribed, subscribe } from './subscriptions.ts';
 
 /** The node behind a server estimates no further ahead. */
@@ -32,6 +33,7 @@ export class ElectrumSource implements ChainSource {
   readonly #client: ElectrumClient;
   readonly #batchSize: number;
   readonly #subscribed: Subscribed = new WeakMap();
+  readonly #shunned: Shunned = new Set();
   readonly #broadcasts = new RecentBroadcasts();
 
   constructor(options: ElectrumOptions) {
@@ -41,7 +43,7 @@ export class ElectrumSource implements ChainSource {
   }
 
   async *sync(request: SyncRequest): AsyncIterable<Update> {
-    const server = new ElectrumServer(this.#client.session(request.signal), request.network, this.#batchSize);
+    const server = new ElectrumServer(this.#client.session(request.signal), request, this.#batchSize, this.#shunned);
     yield* this.#broadcasts.shield(syncByScript(server, request), server, request);
   }
 

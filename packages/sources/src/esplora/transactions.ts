@@ -1,6 +1,6 @@
 import { hexToBytes, MAX_BLOCK_SIZE, outpointOf, Transaction } from '@satchel/primitives';
 import * as z from 'zod/mini';
-import type { HistoryEntry } from '../script-sync/script-server.ts';
+import { type HistoryEntry, MAX_INPUTS_ASKED } from '../script-sync/script-server.ts';
 import { badReply, decodeTransaction, hashSchema, heightSchema } from '../shared/replies.ts';
 import { type EsploraClient, LARGE_REPLY, unless } from './client.ts';
 
@@ -102,9 +102,6 @@ export async function locate(client: EsploraClient, tx: Transaction): Promise<Hi
   const spend = await spendOf(client, input.txid, input.vout);
   return !spend || spend.txid === txid ? { txid } : undefined;
 }
-
-/** Each costs a request, and a replacement nearly always keeps all the inputs. */
-const MAX_INPUTS_ASKED = 3;
 
 /** Another transaction that spends one of this one's first inputs. */
 export async function rivalOf(client: EsploraClient, tx: Transaction): Promise<HistoryEntry | undefined> {

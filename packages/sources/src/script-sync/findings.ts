@@ -41,8 +41,8 @@ export class Findings {
     for (const { txid, height, block } of entries.values()) {
       const tx = this.#find(txid);
       if (height === undefined || height > this.#chain.tip.height) {
-        // A pending transaction can be replaced between the list and the download.
-        if (tx) this.#mempool.set(txid, tx);
+        // A pending transaction can be replaced between the list and the download. A coinbase is never pending.
+        if (tx && !tx.isCoinbase) this.#mempool.set(txid, tx);
       } else if (!tx) throw badReply(`it lists transaction ${abbreviate(txid)} as confirmed, but does not have it`);
       else if (block) this.#confirm(tx, block);
       else claims.push({ tx, height });

@@ -1,4 +1,4 @@
-import { abbreviate, bytesToHex, type Transaction } from '@satchel/primitives';
+import { abbreviate, bytesToHex, isSatchelError, type Transaction } from '@satchel/primitives';
 import type { SyncRequest, Update } from '@satchel/wallet';
 import { badReply } from '../shared/replies.ts';
 import { Findings } from './findings.ts';
@@ -19,7 +19,7 @@ const EVIDENCE = { unmentioned: 0, cutOff: 1, refused: 2, absent: 3, listed: 4 }
 
 /** One way through the wallet's scripts, at one tip. */
 export class ScriptScan {
-  /** The first reason for which a script's history could not be had. */
+  /** The first failure that need not hold up the rest, such as a refused history. The sync ends with it. */
   refusal: Error | undefined;
   readonly #server: ScriptServer;
   readonly #request: SyncRequest;
@@ -128,16 +128,21 @@ export class ScriptScan {
     const txs = open.flatMap((txid) => this.#request.transaction(txid) ?? []);
     const places = await inBatches(txs, server.batchSize, (batch) => server.locate(batch));
     await this.#findings.add(places.flatMap((entry) => entry ?? []));
-    const absent = having(EVIDENCE.absent);
-    const unfound = txs.flatMap(({ txid }, index) => (places[index] ? [] : txid));
-    await this.#addRivalsOf([...absent, ...unfound.filter((txid) => this.#unconfirmed.get(txid) === EVIDENCE.cutOff)]);
-    this.#findings.evict([...absent, ...unfound]);
+    const gone = [...having(EVIDENCE.absent), ...txs.flatMap(({ txid }, index) => (places[index] ? [] : txid))];
+    await this.#addRivalsOf(gone);
+    this.#findings.evict(gone);
   }
 
-  /** A rival that the wallet holds was found through a history, or is an older word than the wallet's. */
+  /** A server that will not name a rival, or names a false one, must not keep a payment that is gone in the balance. */
   async #addRivalsOf(gone: readonly string[]): Promise<void> {
     const txs = gone.flatMap((txid) => this.#request.transaction(txid) ?? []).filter((tx) => !tx.isCoinbase);
-    const rivals = await inBatches(txs, this.#server.batchSize, async (batch) => this.#server.rivalsOf?.(batch) ?? []);
-    await this.#findings.add(rivals.filter(({ txid }) => !this.#request.transaction(txid)));
+    try {
+      const rivals = await inBatches(txs, this.#server.batchSize, (batch) => this.#server.rivalsOf(batch));
+      // A pending one that the wallet holds was found through a history, or is an older word than the wallet's.
+      await this.#findings.add(rivals.filter(({ txid, height }) => height || !this.#request.transaction(txid)));
+    } catch (error) {
+      if (isSatchelError(error, 'SOURCE_BAD_REPLY')) this.refusal ??= error;
+      else if (!isSatchelError(error, 'SOURCE_REFUSED')) throw error;
+    }
   }
 }

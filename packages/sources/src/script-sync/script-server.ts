@@ -1,6 +1,9 @@
 import type { BlockHeader, Transaction } from '@satchel/primitives';
 import type { KnownTx } from '@satchel/wallet';
 
+/** In the search for a rival. Each costs requests, and a replacement nearly always keeps all the inputs. */
+export const MAX_INPUTS_ASKED = 3;
+
 export interface PlacedHeader {
   readonly height: number;
   readonly header: BlockHeader;
@@ -55,8 +58,8 @@ export interface ScriptServer {
   prove(claims: readonly Claim[]): Promise<TxBlock[]>;
   /** Where transactions are that no complete history speaks for. `undefined` for one that is gone. */
   locate(txs: readonly Transaction[]): Promise<(HistoryEntry | undefined)[]>;
-  /** For transactions that are gone, the others that spend their inputs now, where the protocol can tell. */
-  rivalsOf?(txs: readonly Transaction[]): Promise<HistoryEntry[]>;
+  /** For transactions that are gone, the others that spend their inputs now, as far as they can be found. */
+  rivalsOf(txs: readonly Transaction[]): Promise<HistoryEntry[]>;
 }
 
 /** Asks about any number of items, one batch after the other. */

@@ -1,10 +1,20 @@
 import { isSatchelError, type Outpoint, parseOutpoint, SatchelError, type Transaction } from '@satchel/primitives';
 import type { SyncRequest, Update } from '@satchel/wallet';
 import { ScriptScan } from './script-scan.ts';
-import type { ScriptServer } from './script-server.ts';
+import { inBatches, type ScriptServer } from './script-server.ts';
 import { ChainMoved, ServerChain } from './server-chain.ts';
 
 const MAX_ATTEMPTS = 5;
+
+/** A stranger's parent can be too large for the server. That must not fail every sync, nor hide the other parents. */
+async function unlessRefused(server: ScriptServer, txids: readonly string[]): Promise<(Transaction | undefined)[]> {
+  try {
+    return await server.transactions(txids);
+  } catch (error) {
+    if (!isSatchelError(error, 'SOURCE_REFUSED')) throw error;
+    return txids.length === 1 ? [] : inBatches(txids, 1, (one) => unlessRefused(server, one));
+  }
+}
 
 /** The outputs that the wallet asks for, read from their whole transactions, which a txid vouches for. */
 async function* spentOutputs(server: ScriptServer, request: SyncRequest): AsyncGenerator<Update> {
@@ -15,7 +25,7 @@ async function* spentOutputs(server: ScriptServer, request: SyncRequest): AsyncG
   }
   const txids = [...wanted.keys()];
   for (let start = 0; start < txids.length; start += server.batchSize) {
-    const parents = await server.transactions(txids.slice(start, start + server.batchSize));
+    const parents = await unlessRefused(server, txids.slice(start, start + server.batchSize));
     const txOuts = parents.flatMap((parent) =>
       (parent ? wanted.get(parent.txid)! : []).flatMap((outpoint) => {
         const output = parent!.outputs[parseOutpoint(outpoint).vout];
