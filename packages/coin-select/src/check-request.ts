@@ -84,7 +84,11 @@ export function checkRequest<C extends Coin>(request: SelectionRequest<C>): void
   checkFees(request);
   if (maxWeight !== undefined) checkInteger('maxWeight', maxWeight);
   if (random !== undefined && typeof random !== 'function') throw invalidArgument('random', 'a function', random);
-  if (strategy !== undefined && typeof strategy !== 'function' && !STRATEGY_NAMES.includes(strategy)) {
+  checkStrategy(strategy);
+}
+
+export function checkStrategy(strategy: unknown): void {
+  if (strategy !== undefined && typeof strategy !== 'function' && !STRATEGY_NAMES.includes(strategy as StrategyName)) {
     throw invalidArgument('strategy', `a function or one of ${STRATEGY_NAMES.join(', ')}`, strategy);
   }
 }

@@ -1,7 +1,7 @@
 export { inRandomOrder } from './accumulate.ts';
 export { Ancestry } from './ancestry.ts';
-export { MIN_INPUT_WEIGHT } from './check-request.ts';
+export { checkStrategy, MIN_INPUT_WEIGHT } from './check-request.ts';
 export { effectiveValue } from './lots.ts';
 export { adjustedWeight, MAX_STANDARD_WEIGHT, transactionWeight } from './payment.ts';
-export { selectCoins } from './select-coins.ts';
+export { selectChecked, selectCoins } from './select-coins.ts';
 export type * from './types.ts';

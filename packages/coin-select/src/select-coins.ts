@@ -74,6 +74,11 @@ function runCustom<C extends Coin>(
  */
 export function selectCoins<C extends Coin>(request: SelectionRequest<C>): SelectionResult<C> {
   checkRequest(request);
+  return selectChecked(request);
+}
+
+/** `selectCoins` for a request that is known to be well formed. */
+export function selectChecked<C extends Coin>(request: SelectionRequest<C>): SelectionResult<C> {
   const { strategy = 'least-waste' } = request;
   const payment = new Payment(request);
   const optional = new Set(request.candidates);

@@ -1,3 +1,4 @@
+import { checkStrategy } from '@satchel/coin-select';
 import {
   checkAmount,
   checkArray,
@@ -43,7 +44,7 @@ export function checkFlag(argument: string, value: unknown): void {
   if (value !== undefined && typeof value !== 'boolean') throw invalidArgument(argument, 'true or false', value);
 }
 
-function checkFees({ feeRate, fee, maxFee, maxFeeRate }: TxOptions, takesFee: boolean): void {
+function checkFees({ feeRate, fee, maxFee, maxFeeRate, longTermFeeRate }: TxOptions, takesFee: boolean): void {
   if (takesFee && (feeRate === undefined) === (fee === undefined)) {
     throw conflictingOptions(
       'feeRate',
@@ -54,6 +55,7 @@ function checkFees({ feeRate, fee, maxFee, maxFeeRate }: TxOptions, takesFee: bo
   else checkAmount('fee', fee);
   if (maxFee !== undefined) checkAmount('maxFee', maxFee);
   if (maxFeeRate !== undefined) checkFeeRate('maxFeeRate', maxFeeRate);
+  if (longTermFeeRate !== undefined) checkFeeRate('longTermFeeRate', longTermFeeRate);
 }
 
 function checkShape({ version, lockTime, sequence, order, random, expiresIn }: TxOptions): void {
@@ -94,6 +96,7 @@ export function checkBuildOptions<Options extends TxOptions>(
   ]);
   checkFees(options, ownOptions.includes('fee'));
   checkShape(options);
+  checkStrategy(options.strategy);
   checkFlag('allowUntrusted', options.allowUntrusted);
   checkFlag('onlyInputs', options.onlyInputs);
   if (minConfirmations !== undefined) checkInteger('minConfirmations', minConfirmations);

@@ -36,7 +36,7 @@ function termsFor({ outpoint, weight, sigopCost: stated, descriptor }: ForeignIn
     const most = hidesScript
       ? Math.floor((weight - MIN_INPUT_WEIGHT) / LEAST_WEIGHT_PER_SIGOP)
       : Number(type === 'p2wpkh');
-    const sigopCost = stated ?? most;
+    const sigopCost = stated === undefined ? most : checkInteger('sigopCost', stated, 0, MAX_BLOCK_SIZE);
     // P2SH may or may not wrap a witness, so this counts both the marker and an empty witness.
     return type === 'p2sh'
       ? { weight: weight + 1, segwit: true, sigopCost }

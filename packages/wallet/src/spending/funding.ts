@@ -3,8 +3,9 @@ import {
   type ChangePolicy,
   type Selection,
   type SelectionFailure,
+  type SelectionResult,
   type Strategy,
-  selectCoins,
+  selectChecked,
 } from '@satchel/coin-select';
 import {
   dustLimit,
@@ -158,8 +159,8 @@ export function fund(state: WalletState, job: Job, change: ChangePolicy, random:
     if (problem) throw coinUnavailable(outpoint, 'mempoolRules', problem);
   }
 
-  const select = (coins: readonly Input[]): ReturnType<typeof selectCoins<Input>> =>
-    selectCoins({
+  const select = (coins: readonly Input[]): SelectionResult<Input> =>
+    selectChecked({
       ...(adds === 'all' ? { required: required.concat(coins) } : { required, candidates: coins }),
       ...{ outputs, change, feeRate, fee, longTermFeeRate, strategy, random },
       replaces: replacing?.floor,

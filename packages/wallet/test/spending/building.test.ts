@@ -256,6 +256,7 @@ test('bad options each give an error that names them, and change nothing', async
     ['INVALID_ARGUMENT', /allowUntrusted/, { allowUntrusted: 'no' }],
     ['INVALID_ARGUMENT', /keys\[0\]/, { assets: { keys: [tprv('A')] } }],
     ['INVALID_ARGUMENT', /strategy/, { strategy: 'best' }],
+    ['INVALID_FEE_RATE', /longTermFeeRate/, { longTermFeeRate: 2 }],
     ['INVALID_ARGUMENT', /foreign input must be an object/, { foreignInputs: [null] }],
   ];
   for (const [code, message, more] of cases) {
