@@ -4,5 +4,6 @@ export { CONSENSUS_FLAGS, type ScriptFlag, STANDARD_FLAGS } from './flags.ts';
 export { parseScript, pushData, pushedItems, pushNumber } from './instructions.ts';
 export * as OP from './opcodes.ts';
 export type { ScriptRule } from './rules.ts';
+export { inputSigopCost, outputSigopCost, spendSigopCost } from './sigops.ts';
 export type { TransactionRule } from './transaction-rules.ts';
 export { inputVerifier, type VerifyOptions, verifyInput, verifyTransaction } from './verify.ts';

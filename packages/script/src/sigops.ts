@@ -19,23 +19,28 @@ export function countSigops(script: Uint8Array, multisig: 'by-keys' | 'as-larges
 }
 
 /** The last push of the scriptSig, if the output is P2SH. */
-export function redeemScriptOf(input: TxIn, spent: TxOut): Uint8Array | undefined {
+export function redeemScriptOf(input: Pick<TxIn, 'scriptSig'>, spent: Pick<TxOut, 'script'>): Uint8Array | undefined {
   if (scriptTypeOf(spent.script) !== 'p2sh') return undefined;
   let last: Uint8Array | undefined;
   for (const { data } of instructionsOf(input.scriptSig)) last = data;
   return last;
 }
 
-/** BIP141: an input's share of the cost, where an operation outside a witness counts four times. */
-export function inputSigopCost(input: TxIn, spent: TxOut): number {
-  const redeemScript = redeemScriptOf(input, spent);
-  const type = scriptTypeOf(redeemScript ?? spent.script);
-  const witnessScript = type === 'p2wsh' ? input.witness.at(-1) : undefined;
-  const inWitness = witnessScript ? countSigops(witnessScript, 'by-keys') : Number(type === 'p2wpkh');
-  return (
-    inWitness +
-    4 * (countSigops(input.scriptSig, 'as-largest') + (redeemScript ? countSigops(redeemScript, 'by-keys') : 0))
-  );
+/** BIP141: an operation outside a witness costs four. Taproot has a budget of its own, and costs nothing. */
+export function spendSigopCost(script: Uint8Array, redeemScript?: Uint8Array, witnessScript?: Uint8Array): number {
+  const type = scriptTypeOf(redeemScript ?? script);
+  if (type === 'p2wsh') return witnessScript ? countSigops(witnessScript, 'by-keys') : 0;
+  if (type === 'p2wpkh') return 1;
+  return redeemScript ? 4 * countSigops(redeemScript, 'by-keys') : 0;
+}
+
+export function inputSigopCost(input: Pick<TxIn, 'scriptSig' | 'witness'>, spent: Pick<TxOut, 'script'>): number {
+  const ofSpend = spendSigopCost(spent.script, redeemScriptOf(input, spent), input.witness.at(-1));
+  return ofSpend + 4 * countSigops(input.scriptSig, 'as-largest');
+}
+
+export function outputSigopCost(script: Uint8Array): number {
+  return 4 * countSigops(script, 'as-largest');
 }
 
 /** BIP54: the operations outside the witness that an input may run. */

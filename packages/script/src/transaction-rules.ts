@@ -8,7 +8,7 @@ import {
   type TxOut,
 } from '@satchel/primitives';
 import type { FlagSet } from './flags.ts';
-import { countSigops, inputLegacySigops, inputSigopCost } from './sigops.ts';
+import { inputLegacySigops, inputSigopCost, outputSigopCost } from './sigops.ts';
 
 export type TransactionRule = ErrorFields['TRANSACTION_RULE_BROKEN']['rule'];
 
@@ -50,7 +50,7 @@ export function checkSigops(tx: Transaction, spentOutputs: readonly TxOut[], fla
   const isRelayed = flags.has('RELAY_LIMITS');
   let cost = 0;
   let legacy = 0;
-  for (const { script } of tx.outputs) cost += 4 * countSigops(script, 'as-largest');
+  for (const { script } of tx.outputs) cost += outputSigopCost(script);
   for (const [index, spent] of spentOutputs.entries()) {
     cost += inputSigopCost(tx.inputs[index]!, spent);
     if (isRelayed) legacy += inputLegacySigops(tx.inputs[index]!, spent);

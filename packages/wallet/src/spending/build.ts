@@ -9,6 +9,7 @@ import {
   type TxOut,
 } from '@satchel/primitives';
 import type { Psbt } from '@satchel/psbt';
+import { outputSigopCost } from '@satchel/script';
 import type { WalletState } from '../state.ts';
 import { assemblePsbt } from './assemble.ts';
 import { defaultChangeKeychain, nextChange, type OwnScript } from './change.ts';
@@ -19,7 +20,6 @@ import type { Input } from './input.ts';
 import type { Job } from './job.ts';
 import { arrange, bip69Inputs, bip69Outputs, defaultRandom } from './ordering.ts';
 import { checkDust } from './recipients.ts';
-import { outputSigopCost } from './sigops.ts';
 
 /** Nodes refuse a smaller transaction, which could pass for a node of a merkle tree. */
 const MIN_STRIPPED_SIZE = 65;

@@ -16,6 +16,7 @@ import {
   type TxOut,
   weightToVsize,
 } from '@satchel/primitives';
+import { outputSigopCost } from '@satchel/script';
 import type { TxNode } from '@satchel/tx-graph';
 import type { WalletState } from '../state.ts';
 import { Family, isInMempool, TRUC_VERSION } from './family.ts';
@@ -25,7 +26,7 @@ import type { Job } from './job.ts';
 import { lockUnitOf } from './locks.ts';
 import { dustError } from './recipients.ts';
 import { ownAmong } from './reservations.ts';
-import { outputSigopCost, totalSigopCost } from './sigops.ts';
+import { totalSigopCost } from './sigops.ts';
 
 const DEFAULT_VERSION = 2;
 const MAX_RELAYED_SIGOP_COST = 16_000;

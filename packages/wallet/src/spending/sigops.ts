@@ -1,43 +1,14 @@
 import { adjustedWeight } from '@satchel/coin-select';
 import type { Descriptor, SpendingPlan } from '@satchel/descriptor';
-import { scriptTypeOf, type Transaction, type TxIn, weightToVsize } from '@satchel/primitives';
-import { OP, parseScript, pushedItems } from '@satchel/script';
-
-/** What a multisig counts as in an output, and wherever its script does not state the number of keys. */
-const LARGEST_MULTISIG = 20;
+import { type Transaction, type TxIn, weightToVsize } from '@satchel/primitives';
+import { inputSigopCost, outputSigopCost, spendSigopCost } from '@satchel/script';
 
 /** The same at every index, and finding it derives keys. */
 const costOfDescriptor = /* @__PURE__ */ new WeakMap<Descriptor, number>();
 
-function countSigops(script: Uint8Array | undefined, byKeys: boolean): number {
-  let count = 0;
-  let keys = 0;
-  for (const { opcode } of (script && parseScript(script)) ?? []) {
-    if (opcode === OP.CHECKSIG || opcode === OP.CHECKSIGVERIFY) count++;
-    if (opcode === OP.CHECKMULTISIG || opcode === OP.CHECKMULTISIGVERIFY) count += keys || LARGEST_MULTISIG;
-    keys = byKeys && opcode >= OP.TRUE && opcode <= OP.SIXTEEN ? opcode - OP.RESERVED : 0;
-  }
-  return count;
-}
-
-/** BIP141: an operation outside a witness costs four. Taproot has a budget of its own, and costs nothing. */
-function spendCost(script: Uint8Array, redeemScript?: Uint8Array, witnessScript?: Uint8Array): number {
-  const type = scriptTypeOf(redeemScript ?? script);
-  if (type === 'p2wsh') return countSigops(witnessScript, true);
-  return type === 'p2wpkh' ? 1 : 4 * countSigops(redeemScript, true);
-}
-
-export function outputSigopCost(script: Uint8Array): number {
-  return 4 * countSigops(script, false);
-}
-
 /** Nothing, if the script that the input spends is unknown. */
-export function signedSigopCost(
-  { scriptSig, witness }: Pick<TxIn, 'scriptSig' | 'witness'>,
-  spent?: Uint8Array,
-): number {
-  if (!spent) return 0;
-  return spendCost(spent, scriptTypeOf(spent) === 'p2sh' ? pushedItems(scriptSig)?.at(-1) : undefined, witness.at(-1));
+export function signedSigopCost(input: Pick<TxIn, 'scriptSig' | 'witness'>, script?: Uint8Array): number {
+  return script ? inputSigopCost(input, { script }) : 0;
 }
 
 /** Every branch of a script counts, whichever the plan takes. */
@@ -47,7 +18,7 @@ export function plannedSigopCost(descriptor: Descriptor, { isSegwit }: SpendingP
   if (type !== 'sh' && type !== 'wsh' && type !== 'sh-wsh') return Number(isSegwit);
   if (!costOfDescriptor.has(descriptor)) {
     const { script, redeemScript, witnessScript } = descriptor.expand(0);
-    costOfDescriptor.set(descriptor, spendCost(script, redeemScript, witnessScript));
+    costOfDescriptor.set(descriptor, spendSigopCost(script, redeemScript, witnessScript));
   }
   return costOfDescriptor.get(descriptor)!;
 }
