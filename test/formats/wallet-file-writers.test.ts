@@ -158,10 +158,10 @@ describe('a descriptor with /* right after its account keys', () => {
   const literal = `wsh(${multisig('/*')})`;
   const fromNunchuk = checksummed(withApostrophes(literal));
 
-  test("is read both ways in Nunchuk's spelling, Nunchuk's way first", () => {
+  test("is read both ways in Nunchuk's spelling, as written first", () => {
     expect(read(fromNunchuk).warnings.join()).toMatch(/Nunchuk/);
     for (const [name, vary] of Object.entries(VARIATIONS)) {
-      expect(bodiesOf(read(vary(fromNunchuk))), name).toEqual([wsh, [literal]]);
+      expect(bodiesOf(read(vary(fromNunchuk))), name).toEqual([[literal], wsh]);
     }
   });
 

@@ -117,9 +117,9 @@ function completed(entry: Entry, lone: LoneDescriptor, findings: Findings): Acco
     }
     if (path === '/*' && isFromNunchuk(entry, written)) {
       findings.warn(
-        `Nunchuk writes /* for /0/* and /1/*, so ${entry.place} is given twice: first as Nunchuk means it, then as written. Compare the first address.`,
+        `Nunchuk writes /* for /0/* and /1/*, so ${entry.place} is given twice: first as written, then as Nunchuk means it. Compare the first address.`,
       );
-      return [usual(), literal];
+      return [literal, usual()];
     }
   }
   if (!entry.descriptor.isRanged) findings.warn('A descriptor has no "*", so its wallet has one address only.');
