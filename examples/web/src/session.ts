@@ -124,8 +124,7 @@ export class Session {
 
   /** Frees every reserved coin. There is one draft at a time, unless a reload cut a review short. */
   async discardDrafts(): Promise<void> {
-    const drafts = new Set(this.wallet.listUnspent().flatMap(({ reservedBy }) => reservedBy ?? []));
-    for (const txid of drafts) await this.wallet.cancelTx(txid);
+    for (const { txid } of this.wallet.listDrafts()) await this.wallet.cancelTx(txid);
   }
 
   addressOf({ script }: Pick<TxOut, 'script'>): string | undefined {

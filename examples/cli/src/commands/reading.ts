@@ -47,12 +47,11 @@ async function listCoins(session: Session): Promise<void> {
   const wallet = await session.wallet();
   const coins = wallet.listUnspent();
   const rows = coins.map((coin) => [coin.outpoint, sat(coin.amount), stateOf(coin), coin.label ?? '']);
-  const drafts = new Set(coins.flatMap(({ reservedBy }) => reservedBy ?? []));
   session.terminal.report(
     coins.map(({ script, ...coin }) => ({ ...coin, address: scriptToAddress(script, wallet.network) })),
     [
       ...(rows.length > 0 ? table([['Coin', 'Amount', 'State', 'Label'], ...rows], 1) : ['No coins.']),
-      ...[...drafts].map((txid) => `A draft reserves coins until it is sent, or until \`cancel ${txid}\`.`),
+      ...wallet.listDrafts().map(({ txid }) => `A draft reserves coins until it is sent, or until \`cancel ${txid}\`.`),
       asOf(wallet),
     ],
   );
