@@ -37,6 +37,22 @@ describe.each([
     expect(wallet.getTx(payment.txid)).toMatchObject({ status: 'replaced', replacedBy: rival.txid });
   });
 
+  test.each([
+    ['is pending again', 'replaced', (chain) => chain.reorg(1)],
+    ['is mined again', 'replaced', (chain, rival) => chain.reorg(1, { txs: [rival] })],
+    ['is gone', 'dropped', (chain, rival) => chain.reorg(1) && chain.evict(rival.txid)],
+  ])('a payment does not come back with a reorg after which its rival %s', async (_, status, reorg) => {
+    const { chain, wallet, sync } = await setUp();
+    const { txid } = chain.fund(scriptOf(wallet), 50_000n);
+    await sync();
+    const rival = chain.doubleSpend(txid);
+    chain.mine();
+    await sync();
+    reorg(chain, rival);
+    await sync();
+    expect([wallet.getTx(txid).status, wallet.balance().total]).toEqual([status, 0n]);
+  });
+
   test('a mining reward in a block that comes in mid-sync is left to the next', async () => {
     const { chain, server, wallet, sync } = await setUp();
     const onProgress = ({ done }) => {

@@ -17,6 +17,8 @@ const MAX_HELD = 2000;
 /** What the histories say of a transaction without an anchor, from the weakest word to the strongest. */
 const EVIDENCE = { unmentioned: 0, cutOff: 1, refused: 2, absent: 3, listed: 4 } as const;
 
+type RivalFilter = (rival: HistoryEntry) => boolean;
+
 /** One way through the wallet's scripts, at one tip. */
 export class ScriptScan {
   /** The first failure that need not hold up the rest, such as a refused history. The sync ends with it. */
@@ -46,6 +48,7 @@ export class ScriptScan {
       // The first round has every script that the wallet's transactions touch.
       if (done === 0) await this.#settleUnlisted(isAtNewTip);
       yield* this.#findings.flush();
+      yield* this.#settleRevived();
       if (scripts.length === 0) return;
     }
   }
@@ -120,26 +123,42 @@ export class ScriptScan {
    * Evicts what complete histories lack, and looks up what only capped ones lack. A stranger's rival of a payment is
    * in no history. It only tells "replaced" from "dropped", so it is looked up just once a block.
    */
-  async #settleUnlisted(isAtNewTip: boolean): Promise<void> {
-    const server = this.#server;
+  #settleUnlisted(isAtNewTip: boolean): Promise<void> {
     const having = (wanted: number): string[] =>
       [...this.#unconfirmed].flatMap(([txid, evidence]) => (evidence === wanted ? txid : []));
     const open = [...having(EVIDENCE.cutOff), ...(isAtNewTip ? having(EVIDENCE.unmentioned) : [])];
+    // A pending rival that the wallet holds was found through a history, or is an older word than the wallet's.
+    const isNews = ({ txid, height }: HistoryEntry): boolean =>
+      height !== undefined || !this.#request.transaction(txid);
+    return this.#settle(open, having(EVIDENCE.absent), isNews);
+  }
+
+  /** When a reorg or a block undoes a winner, the wallet counts the loser again, though no history listed it. */
+  async *#settleRevived(): AsyncGenerator<Update> {
+    const revived = this.#request.pending().filter((txid) => !this.#unconfirmed.has(txid));
+    for (const txid of revived) this.#note(txid, EVIDENCE.unmentioned);
+    await this.#settle(revived, [], ({ txid }) => !this.#unconfirmed.has(txid));
+    yield* this.#findings.flush();
+  }
+
+  async #settle(open: readonly string[], absent: readonly string[], isNews: RivalFilter): Promise<void> {
+    const server = this.#server;
     const txs = open.flatMap((txid) => this.#request.transaction(txid) ?? []);
     const places = await inBatches(txs, server.batchSize, (batch) => server.locate(batch));
     await this.#findings.add(places.flatMap((entry) => entry ?? []));
-    const gone = [...having(EVIDENCE.absent), ...txs.flatMap(({ txid }, index) => (places[index] ? [] : txid))];
-    await this.#addRivalsOf(gone);
+    const gone = [...absent, ...txs.flatMap(({ txid }, index) => (places[index] ? [] : txid))];
+    await this.#addRivalsOf(gone, isNews);
     this.#findings.evict(gone);
   }
 
   /** A server that will not name a rival, or names a false one, must not keep a payment that is gone in the balance. */
-  async #addRivalsOf(gone: readonly string[]): Promise<void> {
+  async #addRivalsOf(gone: readonly string[], isNews: RivalFilter): Promise<void> {
     const txs = gone.flatMap((txid) => this.#request.transaction(txid) ?? []).filter((tx) => !tx.isCoinbase);
     try {
-      const rivals = await inBatches(txs, this.#server.batchSize, (batch) => this.#server.rivalsOf(batch));
-      // A pending one that the wallet holds was found through a history, or is an older word than the wallet's.
-      await this.#findings.add(rivals.filter(({ txid, height }) => height || !this.#request.transaction(txid)));
+      const found = await inBatches(txs, this.#server.batchSize, (batch) => this.#server.rivalsOf(batch));
+      const rivals = found.filter(isNews);
+      for (const { txid } of rivals) this.#note(txid, EVIDENCE.listed);
+      await this.#findings.add(rivals);
     } catch (error) {
       if (isSatchelError(error, 'SOURCE_BAD_REPLY')) this.refusal ??= error;
       else if (!isSatchelError(error, 'SOURCE_REFUSED')) throw error;
