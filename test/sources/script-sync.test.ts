@@ -49,8 +49,10 @@ describe.each([
     chain.mine();
     await sync();
     reorg(chain, rival);
+    const seen = [];
+    wallet.on('seen', (entry) => seen.push(entry.txid));
     await sync();
-    expect([wallet.getTx(txid).status, wallet.balance().total]).toEqual([status, 0n]);
+    expect([wallet.getTx(txid).status, wallet.balance().total, seen]).toEqual([status, 0n, []]);
   });
 
   test('a mining reward in a block that comes in mid-sync is left to the next', async () => {

@@ -38,6 +38,26 @@ describe('events', () => {
     expect(replaced.mock.calls).toMatchObject([[{ txid: payment.txid, replacedBy: rival.txid }]]);
   });
 
+  test('do not bring back a payment when a reorg unconfirms the rival that replaced it', async () => {
+    const { wallet, chain } = await fundedWallet();
+    const payment = chain.fund(scriptOf(wallet, 0), 5000n);
+    await wallet.sync(chain);
+    const rival = chain.doubleSpend(payment.txid);
+    chain.mine();
+    await wallet.sync(chain);
+
+    const events = listenTo(wallet);
+    chain.reorg(1);
+    await wallet.sync(chain);
+    expect(events()).toEqual(['tip']);
+    expect(wallet.getTx(payment.txid)).toMatchObject({ status: 'replaced', replacedBy: rival.txid });
+
+    chain.evict(rival.txid);
+    await chain.broadcast(payment);
+    await wallet.sync(chain);
+    expect(wallet.getTx(payment.txid).status).toBe('pending');
+  });
+
   test('wait for the write, also when the first one fails', async () => {
     const { wallet, store } = await fundedWallet();
     const events = listenTo(wallet);

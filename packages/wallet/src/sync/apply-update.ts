@@ -5,7 +5,7 @@ import type { WalletState } from '../state.ts';
 import type { Update } from './chain-source.ts';
 import { type CheckedUpdate, checkBlock, checkUpdate } from './check-update.ts';
 import { closeDrafts } from './close-drafts.ts';
-import { overruleEvictions, recordMempoolAt, recordMempoolNow } from './mempool.ts';
+import { evictRivalsOfMined, overruleEvictions, recordMempoolAt, recordMempoolNow } from './mempool.ts';
 import { addGraphFacts, isRelevant, keepRelevant, type Origin } from './relevance.ts';
 
 type BlockAt = CheckedUpdate['blocks'][number];
@@ -30,7 +30,10 @@ export function applyUpdate(state: WalletState, given: Update, origin: Origin = 
   else recordMempoolAt(state, seenNodes, evictedNodes, update.seenAt);
 
   const anchored = nodesOf(update.anchors.map(({ txid }) => txid)).flatMap((node) => node.tx ?? []);
-  noteMined(state, [...inBlocks, ...anchored]);
+  const mined = [...inBlocks, ...anchored];
+  noteMined(state, mined);
+  // Whoever feeds a wallet reports evictions themselves, at times of their choosing.
+  if (origin === 'sync') evictRivalsOfMined(state, mined);
   closeDrafts(state, seen);
   if (update.scannedTo !== undefined) state.scan.advanceTo(update.scannedTo, origin === 'sync');
 }

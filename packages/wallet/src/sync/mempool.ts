@@ -64,6 +64,17 @@ export function overruleEvictions(state: WalletState, mined: readonly Transactio
   addSightings(state, confirmed, ({ sightings }) => ({ lastSeen: sightings.lastEvicted! + 1 }));
 }
 
+/** A block takes its rivals out of every mempool, so they do not return if a reorg takes the block away. */
+export function evictRivalsOfMined(state: WalletState, mined: readonly Transaction[]): void {
+  const { graph, view } = state;
+  const isConfirmed = (node: TxNode): boolean => view.position(node)?.height !== undefined;
+  const rivals = mined
+    .map(({ txid }) => graph.node(txid)!)
+    .flatMap((node) => (isConfirmed(node) ? node.rivals() : []))
+    .filter(({ sightings: { lastSeen = -1, lastEvicted = -1 } }) => lastSeen > lastEvicted);
+  addSightings(state, rivals, () => ({ lastEvicted: Math.max(unixNow(), graph.latestSighting) }));
+}
+
 /** The transactions that do not count now, and that a change to these could bring back. */
 function losersAround({ view }: WalletState, nodes: readonly TxNode[]): TxNode[] {
   const unconfirmed = (node: TxNode): boolean => view.position(node)?.height === undefined;
