@@ -1,4 +1,4 @@
-import { equalBytes } from '@satchel/primitives';
+import { equalBytes, Sequence } from '@satchel/primitives';
 import type { RawMap } from './codec/container.ts';
 import { INPUTS_MODIFIABLE, OUTPUTS_MODIFIABLE, schemas } from './codec/schemas.ts';
 import { type Contents, mapsOf, readContents, unsignedTxOf } from './contents.ts';
@@ -9,6 +9,8 @@ import { resolveSpend } from './spend/resolve.ts';
 import { SignatureChecker } from './spend/signature-checker.ts';
 import { signatureFields, signatureIn, slotsOf } from './spend/slots.ts';
 import { isSameOutput } from './spent-outputs.ts';
+
+const SEQUENCE_KEY = '10';
 
 /** Where two maps have the same key, the earlier one wins. */
 function union(maps: readonly RawMap[]): RawMap {
@@ -54,7 +56,23 @@ function betterSignatures(merged: Contents, copies: readonly Contents[]): (Patch
   });
 }
 
-export function combineContents(all: readonly Contents[]): Contents {
+/** BIP370: an updater may set a sequence that other copies leave out. They take it, unless they have been signed. */
+function withStatedSequences(copies: readonly Contents[]): Contents[] {
+  const stated: (number | undefined)[] = [];
+  for (const { inputs } of copies) {
+    for (const [at, { sequence }] of inputs.entries()) if (sequence !== Sequence.FINAL) stated[at] ??= sequence;
+  }
+  return copies.map((copy) => {
+    if (copy.psbtVersion === 0) return copy;
+    const inputs = copy.raw.inputs.map((map, at) =>
+      map.has(SEQUENCE_KEY) || stated[at] === undefined ? undefined : { sequence: stated[at] },
+    );
+    return updateContents(copy, { inputs });
+  });
+}
+
+export function combineContents(given: readonly Contents[]): Contents {
+  const all = withStatedSequences(given);
   const first = all[0]!;
   const { txid } = unsignedTxOf(first);
   const copies = all.map((copy, position) => {

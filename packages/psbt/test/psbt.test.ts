@@ -321,6 +321,22 @@ describe('combining', () => {
     expect(thrownBy(() => Psbt.combine([psbt, lying]))).toMatchObject({ code: 'PSBT_MISMATCH', input: 0 });
   });
 
+  test('an unsigned version 2 copy that leaves a sequence out takes that of another copy', async () => {
+    const stated = withInput(psbt.toVersion(2), { sequence: 7 });
+    const omitted = withInput(stated, { sequence: null });
+    const signed = await signedBy('A', stated);
+    expect(Psbt.combine([omitted, stated]).toHex()).toBe(stated.toHex());
+    expect(Psbt.combine([omitted, signed.toVersion(0)]).toHex()).toBe(signed.toHex());
+    expect(Psbt.combine([signed, omitted]).toHex()).toBe(signed.toHex());
+    expect(Psbt.combine([omitted, omitted]).toHex()).toBe(omitted.toHex());
+
+    const fixed = [await signedBy('B', omitted), omitted.toVersion(0), withInput(stated, { sequence: 0xffff_ffff })];
+    for (const other of [...fixed, withInput(stated, { sequence: 8 }), Psbt.create({ psbtVersion: 2 })]) {
+      expect(thrownBy(() => Psbt.combine([stated, other])).code).toBe('PSBT_MISMATCH');
+      expect(thrownBy(() => Psbt.combine([other, omitted, stated])).code).toBe('PSBT_MISMATCH');
+    }
+  });
+
   test.each([MULTISIG, TREE, 'tr(@B,pk(@A))'])('a bad signature never displaces a good one in %s', async (template) => {
     const signer = softwareSigner(descriptorOf(template, 'A'));
     const good = await signer.sign(spendOf(template));
