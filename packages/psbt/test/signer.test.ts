@@ -98,6 +98,38 @@ onBothBackends('signing', () => {
     },
   );
 
+  test.each(['wpkh(@A)', 'tr(@A)', 'wsh(multi(1,@B,@A))'])(
+    'a watching wallet that does not know the fingerprint may write zeros: %s',
+    async (template) => {
+      const psbt = spendOf(template);
+      const masked = (fingerprint) => {
+        const mask = (list) => list.map((derivation) => ({ ...derivation, fingerprint }));
+        const { derivations, tapDerivations } = psbt.inputs[0];
+        return withInput(psbt, { derivations: mask(derivations), tapDerivations: mask(tapDerivations) });
+      };
+      const account = `[${A.fingerprint}/48h]${A.master.derive("m/48'").privateExtendedKey}`;
+      for (const signer of [signerOf(template), softwareSigner(A.xprv), softwareSigner(account)]) {
+        expect(signingStatus(await signer.sign(masked('00000000')))[0].state).toBe('ready');
+        expect(signaturesOf(await signer.sign(masked('00000001')))).not.toContain('valid');
+      }
+      const unsigned = masked('00000000');
+      expect(await softwareSigner(C.xprv).sign(unsigned)).toBe(unsigned);
+    },
+  );
+
+  test.each(['tr(@A)', 'tr(@A,pk(@B))'])(
+    'a key path without leaf hashes names the internal key of %s',
+    async (template) => {
+      const psbt = withInput(spendOf(template), { tapInternalKey: null, tapLeafScripts: null });
+      for (const signer of [signerOf(template), softwareSigner(A.xprv)]) {
+        expect(extractTransaction(await signer.sign(psbt)).inputs[0].witness).toHaveLength(1);
+      }
+      const { tapDerivations } = spendOf('tr(@C)').inputs[0];
+      const foreign = withInput(withInput(psbt, { tapDerivations: null }), { tapDerivations });
+      expect(await softwareSigner(C.xprv).sign(foreign)).toBe(foreign);
+    },
+  );
+
   test.each(['pk(K)', 'pkh(K)', 'wpkh(K)', 'sh(wpkh(K))', 'tr(K)', 'rawtr(K)'])(
     'a WIF key needs only the UTXO to spend %s',
     async (template) => {

@@ -20,6 +20,9 @@ interface SecretSource {
   wipe(): void;
 }
 
+/** What watching wallets such as BlueWallet and Sparrow write for a master that they were never told. */
+const UNKNOWN_FINGERPRINT = 0;
+
 function xOf(publicKey: Uint8Array): Uint8Array {
   return publicKey.length === 32 ? publicKey : publicKey.subarray(1, 33);
 }
@@ -38,7 +41,8 @@ function wildcardSource({ parts }: ExtendedKey, fingerprints: readonly number[])
       const index = path.at(-1);
       if (index === undefined || isHardened(index) !== (parts.wildcard === 'hardened')) return undefined;
       const isOurs =
-        fingerprints.includes(fingerprint) && steps.every((step, i) => step === path.at(i - steps.length - 1));
+        (fingerprint === UNKNOWN_FINGERPRINT || fingerprints.includes(fingerprint)) &&
+        steps.every((step, i) => step === path.at(i - steps.length - 1));
       return isOurs ? range : undefined;
     },
     wipe: (): void => range.wipe(),
@@ -50,7 +54,8 @@ function subtreeSource({ parts: { node }, origin: own }: ExtendedKey): SecretSou
   const ranges = new Map<string, SecretRange>();
   return {
     parentOf({ fingerprint, path }: KeyOrigin): SecretRange | undefined {
-      const isBelowOrigin = fingerprint === own.fingerprint && own.path.every((step, i) => step === path[i]);
+      const mayBeOurMaster = fingerprint === UNKNOWN_FINGERPRINT || fingerprint === own.fingerprint;
+      const isBelowOrigin = mayBeOurMaster && own.path.every((step, i) => step === path[i]);
       if (!isBelowOrigin && fingerprint !== node.fingerprint) return undefined;
       const steps = path.slice(isBelowOrigin ? own.path.length : 0);
       const index = steps.pop();

@@ -48,6 +48,16 @@ const MAX_LEAF_BYTES = 1_000_000;
 
 const unknown = (missing: string): Spend => ({ type: 'unknown', missing });
 
+/** BIP371 lists the internal key's path with no leaf hashes, and libwally names that key in no other way. */
+function listedInternalKey(
+  { tapDerivations, tapMerkleRoot }: PsbtInput,
+  outputKey: Uint8Array,
+): Uint8Array | undefined {
+  const key = tapDerivations.find(({ leafHashes }) => leafHashes.length === 0)?.publicKey;
+  const tweaked = key && !equalBytes(key, outputKey) && taprootOutputKey(key, tapMerkleRoot);
+  return tweaked && equalBytes(tweaked.key, outputKey) ? key : undefined;
+}
+
 function resolveTaproot(input: PsbtInput, outputKey: Uint8Array, index: number): TaprootSpend {
   const leafBytes = input.tapLeafScripts.reduce((sum, { script }) => sum + script.length, 0);
   checkLimit(`bytes of leaf scripts in input ${index}`, leafBytes, MAX_LEAF_BYTES);
@@ -72,7 +82,10 @@ function resolveTaproot(input: PsbtInput, outputKey: Uint8Array, index: number):
     }
     leaves.push({ script, leafHash, controlBlock });
   }
-  const { internalKey, merkleRoot } = proven ?? { internalKey: input.tapInternalKey, merkleRoot: input.tapMerkleRoot };
+  const { internalKey, merkleRoot } = proven ?? {
+    internalKey: input.tapInternalKey ?? listedInternalKey(input, outputKey),
+    merkleRoot: input.tapMerkleRoot,
+  };
   return { type: 'taproot', outputKey, internalKey, merkleRoot, leaves };
 }
 
