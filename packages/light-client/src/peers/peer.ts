@@ -1,5 +1,5 @@
 import { type Block, type BlockHeader, type BlockId, checkInteger } from '@satchel/primitives';
-import { throwIfAborted, untilAborted } from '@satchel/wallet';
+import { throwIfAborted } from '@satchel/wallet';
 import {
   decodeHeaders,
   decodeInventory,
@@ -15,6 +15,7 @@ import type { Connection } from './connection.ts';
 import type { FailureKind, PeerError } from './failure.ts';
 import type { Greeting } from './handshake.ts';
 import { type FilterRequest, requestBlock, requestFilterData, requestHeaders, requestPong } from './requests.ts';
+import { keepingAlive } from './waiting.ts';
 
 /** A connected peer. */
 export interface PeerInfo {
@@ -35,6 +36,7 @@ export interface PeerEvents {
 }
 
 const KEEP_ALIVE_MS = 120_000;
+const MAX_WANTED = 1000;
 
 /** A node that has shaken hands. A request that fails has ended the connection, and throws a `PeerError`. */
 export class Peer {
@@ -46,6 +48,8 @@ export class Peer {
   readonly hasAllBlocks: boolean;
   readonly connection: Connection;
   readonly greeting: Greeting;
+  /** The latest hashes that it asked for and was not sent, such as those of a transaction's missing parents. */
+  readonly wanted: Set<string> = new Set();
   readonly #events: PeerEvents;
   #lastRequest: Promise<unknown> = Promise.resolve();
   #awaitsHeaders = false;
@@ -62,6 +66,7 @@ export class Peer {
     this.greeting = greeting;
     this.#events = events;
     connection.listen((message) => this.#noteAnnouncement(message));
+    connection.listen((message) => this.#noteRequest(message));
     // A failure ends the connection, which is how the pool learns of it.
     const keepAlive = setInterval(() => this.ping().catch(() => undefined), KEEP_ALIVE_MS);
     keepAlive.unref?.();
@@ -147,7 +152,15 @@ export class Peer {
       () => undefined,
       () => undefined,
     );
-    return untilAborted(answer, signal);
+    return keepingAlive(answer, signal);
+  }
+
+  #noteRequest(message: Message): void {
+    if (message.command !== 'getdata') return;
+    for (const { hash } of decodeInventory(message).slice(-MAX_WANTED)) {
+      this.wanted.add(hash);
+      if (this.wanted.size > MAX_WANTED) this.wanted.delete(this.wanted.values().next().value!);
+    }
   }
 
   #noteAnnouncement(message: Message): void {

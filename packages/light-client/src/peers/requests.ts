@@ -124,6 +124,7 @@ export async function requestFilterData<Item>(connection: Connection, request: F
   const take = (message: Message): Item[] | undefined => {
     if (fence.isPassedBy(message)) {
       timer ??= setTimeout(repeat, Math.min(FIRST_REPEAT_MS * 2 ** repeats++, MAX_REPEAT_MS));
+      timer.unref?.();
     }
     if (message.command !== answer) return undefined;
     const { blockHash, body } = openFilterMessage(message);

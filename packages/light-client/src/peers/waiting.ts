@@ -2,10 +2,12 @@ import { untilAborted } from '@satchel/wallet';
 
 const MAX_TICK_MS = 500;
 const LEAST_TICKS = 10;
+const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 /**
  * Calls `onExpiry` once more time has passed than `allowedMs` gives, and returns what cancels it. It counts ticks
  * and reads no clock, so that a peer is not blamed for time in which this process was busy or asleep.
+ * It keeps no Node process running: the caller may have aborted the call that started it.
  */
 export function startWatchdog(allowedMs: (waitedMs: number) => number, onExpiry: () => void): () => void {
   const tick = Math.min(Math.ceil(allowedMs(0) / LEAST_TICKS), MAX_TICK_MS);
@@ -16,7 +18,18 @@ export function startWatchdog(allowedMs: (waitedMs: number) => number, onExpiry:
     clearInterval(timer);
     onExpiry();
   }, tick);
+  timer.unref?.();
   return () => clearInterval(timer);
+}
+
+/** Keeps a Node process running until the promise settles or the signal aborts. */
+export async function keepingAlive<Value>(promise: Promise<Value>, signal: AbortSignal | undefined): Promise<Value> {
+  const timer = setInterval(() => undefined, LONGEST_TIMER_MS);
+  try {
+    return await untilAborted(promise, signal);
+  } finally {
+    clearInterval(timer);
+  }
 }
 
 /** Lets tasks sleep until something has changed. */
