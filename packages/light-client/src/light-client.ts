@@ -1,4 +1,4 @@
-import { checkOptions, SatchelError, type Transaction } from '@satchel/primitives';
+import { checkOptions, checkTransaction, SatchelError, type Transaction } from '@satchel/primitives';
 import type { ChainSource, SyncRequest, Update } from '@satchel/wallet';
 import { FilterChain } from './filter-chain/index.ts';
 import { checkDataDir, HeaderTree, type HeaderTreeOptions, TREE_OPTIONS, treeSettings } from './header-tree/index.ts';
@@ -12,6 +12,7 @@ import {
   type RelayReport,
   relayTransaction,
 } from './peers/index.ts';
+import { screen, type WalletView } from './screening.ts';
 import { BlockCache, HeaderSync, RivalWatch, type SyncParts, syncWithPeers } from './sync/index.ts';
 
 export interface LightClientOptions extends PeerOptions, HeaderTreeOptions {
@@ -30,6 +31,8 @@ export class LightClient implements ChainSource {
   readonly #pool: PeerPool;
   readonly #openTree: () => Promise<HeaderTree>;
   #parts: Promise<SyncParts> | undefined;
+  /** The wallet that synced last. Peers cannot tell what a transaction spends, and it can. */
+  #wallet: WalletView | undefined;
 
   /** Nothing is read or dialled until the client is first used. */
   constructor(options: LightClientOptions) {
@@ -57,6 +60,7 @@ export class LightClient implements ChainSource {
       const message = `The wallet is on ${expected}, but the light client is on ${actual}.`;
       throw new SatchelError('NETWORK_MISMATCH', message, { expected, actual });
     }
+    this.#wallet = request;
     this.#parts ??= this.#start();
     yield* syncWithPeers(await this.#parts, request);
   }
@@ -68,16 +72,18 @@ export class LightClient implements ChainSource {
 
   /** Resolves once a peer has taken the transaction. Peers do not say whether they accept it; see `relay`. */
   async broadcast(tx: Transaction): Promise<void> {
-    await relayTransaction(this.#pool, tx);
+    await this.relay(tx);
   }
 
   /** Broadcasts, and reports what is known of the outcome. */
-  relay(tx: Transaction, options?: RelayOptions): Promise<RelayReport> {
-    return relayTransaction(this.#pool, tx, options);
+  async relay(tx: Transaction, options?: RelayOptions): Promise<RelayReport> {
+    const fee = this.#wallet && screen(checkTransaction('tx', tx), this.#wallet);
+    return relayTransaction(this.#pool, tx, options, fee);
   }
 
   /** Hangs up on all peers, and resolves when nothing more is being written to `dataDir`. */
   async close(): Promise<void> {
+    this.#wallet = undefined;
     await this.#pool.close();
     const parts = await this.#parts?.catch(() => undefined);
     await parts?.headers.inTurn(async () => undefined);

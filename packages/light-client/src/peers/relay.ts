@@ -40,6 +40,8 @@ const STRAGGLER_MS = 3000;
 const TICK_MS = 250;
 const TICKS_PER_PROBE = 2;
 const MAX_REMEMBERED = 1000;
+/** A node that is catching up with the chain sends a filter above this, which is no rate to pay. */
+const CATCHING_UP_SAT_PER_VBYTE = 9000;
 
 /** Who was sent what, by wtxid. A node never asks twice, and that must not read as a payment that did not go out. */
 const memories = /* @__PURE__ */ new WeakMap<PeerPool, Map<string, Set<string>>>();
@@ -55,7 +57,11 @@ function recipientsOf(pool: PeerPool, wtxid: string): Set<string> {
 
 /** One transaction on its way to the peers. */
 class Offer {
+  /** The fee filters of the peers that were not offered it, since it pays less. */
+  readonly unmetFilters: FeeRate[] = [];
+  wasAnnounced = false;
   readonly #tx: Transaction;
+  readonly #fee: bigint | undefined;
   readonly #sentTo: Set<string>;
   readonly #heldBy = new Set<string>();
   #hasSent = false;
@@ -63,8 +69,15 @@ class Offer {
   readonly #waitMs: number;
   readonly #signal: AbortSignal | undefined;
 
-  constructor(pool: PeerPool, tx: Transaction, waitMs: number, signal: AbortSignal | undefined) {
+  constructor(
+    pool: PeerPool,
+    tx: Transaction,
+    fee: bigint | undefined,
+    waitMs: number,
+    signal: AbortSignal | undefined,
+  ) {
     this.#tx = tx;
+    this.#fee = fee;
     this.#sentTo = recipientsOf(pool, tx.wtxid);
     this.#askingMs = pool.timeoutMs + ASKING_DELAY_MS;
     this.#waitMs = waitMs;
@@ -99,15 +112,19 @@ class Offer {
       decodeInventory(message).some(({ hash }) => hash === txid || hash === wtxid);
     const bell = new Bell();
     let isSent = false;
+    const send = (): void => {
+      isSent = true;
+      this.#hasSent = true;
+      this.#sentTo.add(address);
+      for (const hash of [txid, wtxid]) peer.wanted.delete(hash);
+      connection.send({ command: 'tx', payload });
+      bell.ring();
+    };
+    const unmetFilter = await this.#unmetFilterOf(peer);
     const stopListening = connection.listen((message) => {
       const { command } = message;
-      if (command === 'getdata' && !isSent && names(message)) {
-        isSent = true;
-        this.#hasSent = true;
-        this.#sentTo.add(address);
-        connection.send({ command: 'tx', payload });
-        bell.ring();
-      } else if (command === 'tx' ? equalBytes(message.payload, payload) : command === 'inv' && names(message)) {
+      if (command === 'getdata' && !isSent && names(message)) send();
+      else if (command === 'tx' ? equalBytes(message.payload, payload) : command === 'inv' && names(message)) {
         if (!this.#heldBy.has(address)) bell.ring();
         this.#heldBy.add(address);
       }
@@ -120,18 +137,38 @@ class Offer {
         await bell.wait(TICK_MS, this.#signal);
       }
     };
-    try {
+    const announce = async (): Promise<void> => {
+      this.wasAnnounced = true;
       connection.send(encodeInventory('inv', [item]));
+      // A node that still waits for an answer does not ask again.
+      if (peer.wanted.has(item.hash)) send();
       let limit = this.#askingMs;
       await probeWhile((waited) => {
         if (this.isOut) limit = Math.min(limit, Math.max(waited + STRAGGLER_MS, ASKING_DELAY_MS + 2 * TICK_MS));
         return !isSent && waited < limit;
       });
-      if (isSent) await peer.ping(this.#signal);
+    };
+    try {
+      if (unmetFilter) {
+        this.unmetFilters.push(unmetFilter);
+        // The peer may have taken it from someone else, before its filter rose.
+        connection.send(probe);
+      } else await announce();
+      if (isSent || unmetFilter) await peer.ping(this.#signal);
       await probeWhile((waited) => this.isOut && waited < this.#waitMs);
     } finally {
       stopListening();
     }
+  }
+
+  /** BIP133: a peer is not to be offered what pays less than its filter. */
+  async #unmetFilterOf(peer: Peer): Promise<FeeRate | undefined> {
+    if (this.#fee === undefined) return undefined;
+    // A node sends its filter just after the handshake.
+    if (!peer.connection.feeFilter) await peer.ping(this.#signal);
+    const filter = peer.connection.feeFilter;
+    if (!filter || filter.satPerVbyte >= CATCHING_UP_SAT_PER_VBYTE) return undefined;
+    return this.#fee < filter.feeForVsize(this.#tx.vsize) ? filter : undefined;
   }
 }
 
@@ -146,18 +183,28 @@ function refusesTransactions({ greeting }: Peer): string | undefined {
   return greeting.relaysTransactions ? undefined : 'does not relay transactions';
 }
 
-/** Announces a transaction to every peer, and sends it to those that ask. It rejects only if none was sent it. */
+function tooCheap(txid: string, filters: readonly FeeRate[]): SatchelError {
+  const reason = `the peers' lowest fee filter is ${filters.toSorted((a, b) => a.compare(b))[0]}`;
+  const message = `Transaction ${abbreviate(txid)} was not sent: its fee is too low (${reason}).`;
+  return new SatchelError('BROADCAST_FEE_TOO_LOW', message, { txid, reason });
+}
+
+/**
+ * Announces a transaction to every peer that takes its `fee`, if that is known, and sends it to those that ask.
+ * It rejects only if none was sent it.
+ */
 export async function relayTransaction(
   pool: PeerPool,
   tx: Transaction,
   options: RelayOptions = {},
+  fee?: bigint,
 ): Promise<RelayReport> {
   const { txid } = checkTransaction('tx', tx);
   const { waitMs = 0, signal } = checkOptions('options', options, ['waitMs', 'signal']);
   if (signal !== undefined && typeof signal?.addEventListener !== 'function') {
     throw invalidArgument('signal', 'an AbortSignal', signal);
   }
-  const offer = new Offer(pool, tx, checkInteger('waitMs', waitMs, 0, MAX_WAIT_MS), signal);
+  const offer = new Offer(pool, tx, fee, checkInteger('waitMs', waitMs, 0, MAX_WAIT_MS), signal);
   try {
     await pool.withEach((peer) => offer.makeTo(peer), signal, refusesTransactions);
   } catch (error) {
@@ -165,6 +212,7 @@ export async function relayTransaction(
     if (!offer.hasSucceeded) throw error;
   }
   if (offer.isOut) return offer.report(lowestFeeFilter(pool));
+  if (!offer.wasAnnounced) throw tooCheap(txid, offer.unmetFilters);
   const causes = 'They may have refused or mined it before, or be catching up with the chain.';
   const message = `No peer asked for transaction ${abbreviate(txid)}, so it was not sent. ${causes}`;
   throw new SatchelError('BROADCAST_NOT_TAKEN', message, { txid });
