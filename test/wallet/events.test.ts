@@ -1,4 +1,5 @@
 import { SatchelError, Wallet } from 'satchel-wallet';
+import { LightClient } from 'satchel-wallet/light-client';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { rejectionOf, thrownBy } from '../support/errors.ts';
 import { fundedWallet, STRANGER, scriptOf, sourceOf, txOf } from './support.ts';
@@ -165,6 +166,18 @@ describe('watch', () => {
     chain.mine();
     await wallet.refresh();
     expect(wallet.tip.height).toBe(111);
+  });
+
+  test('ends, with one error, when its light client is closed', async () => {
+    const { wallet } = await fundedWallet();
+    const client = new LightClient({ network: 'regtest', peers: ['127.0.0.1:1'] });
+    await client.close();
+    vi.useFakeTimers();
+    const errors = [];
+    wallet.on('error', ({ code }) => errors.push(code));
+    wallet.watch(client);
+    await minutes(60);
+    expect([errors, vi.getTimerCount()]).toEqual([['CLIENT_CLOSED'], 0]);
   });
 
   test('polls, backs off through an outage, and catches up afterwards', async () => {

@@ -153,5 +153,7 @@ export class Watch implements Watcher {
 
   #report(error: unknown, signal: AbortSignal): void {
     if (!signal.aborted && !isSatchelError(error, 'ABORTED')) this.#core.events.emit('error', error);
+    // No retry can help, and one would keep the process running.
+    if (isSatchelError(error, 'CLIENT_CLOSED')) this.#stopping.abort();
   }
 }
