@@ -106,6 +106,22 @@ describeNode('fees on a real node', (node) => {
     },
   );
 
+  test('a second child pays nothing for the parent that the first has lifted, and is mined at its rate', async () => {
+    const { wallet, send, mine } = await fundedOnNode(node, `tr(${key('siblings')})`, [300_000n, 50_000n, 40_000n]);
+    const [large, ...others] = wallet.listUnspent().sort((a, b) => Number(b.amount - a.amount));
+    const spend = (outpoint, satPerVbyte) => send(wallet.createTx(pay(5000n, satPerVbyte, { inputs: [outpoint] })));
+    const recipients = [{ address: (await wallet.revealNextAddress()).address, amount: 100_000n }];
+    const parent = await send(wallet.createTx({ recipients, feeRate: rate(1), inputs: [large.outpoint] }));
+    await spend(`${parent.txid}:0`, 20);
+    const second = await spend(`${parent.txid}:1`, 10);
+    const [above, below] = [await spend(others[0].outpoint, 10.01), await spend(others[1].outpoint, 9.99)];
+    expect((await entryOf(second)).fee).toBe(10n * BigInt(second.vsize));
+    const { transactions } = await node.rpc('getblocktemplate', { template_request: { rules: ['segwit'] } });
+    const order = [above, second, below].map(({ txid }) => txid);
+    expect(transactions.map(({ txid }) => txid).filter((txid) => order.includes(txid))).toEqual(order);
+    await mine();
+  });
+
   test('a child lifts an incoming payment to the asked rate', async () => {
     const { wallet, source, send, receive } = await fundedOnNode(node, `tr(${key('payee')})`, [1000n]);
     const txid = await receive([80_000n]);

@@ -20,7 +20,8 @@ export function accumulate<C extends Coin>(payment: Payment<C>, lots: Iterable<L
   let missing = missingFrom(payment.settle(chosen));
   for (const lot of lots) {
     chosen.push(...lot.coins);
-    missing -= lot.value;
+    // Another lot may have paid for the same ancestors.
+    missing -= lot.value + lot.shortfall;
     // The exact check takes time in proportion to the coins, so it waits until the estimate is close.
     if (missing > slack) continue;
     const result = payment.settle(chosen);

@@ -1,6 +1,6 @@
 import { accumulate, missingFrom } from './accumulate.ts';
 import { sumsFrom } from './branch-and-bound.ts';
-import { type Lot, largestFirst } from './lots.ts';
+import { type Lot, largestFirst, leastLaggingFirst } from './lots.ts';
 import type { Payment } from './payment.ts';
 import type { Coin, Selection, SelectionResult } from './types.ts';
 
@@ -19,7 +19,12 @@ function worthSpending<C extends Coin>(payment: Payment<C>, candidates: readonly
   for (const coin of required) valueOfParent.set(coin.txid, Number.POSITIVE_INFINITY);
   return gainful
     .filter(({ coin }) => outputsPayFee || valueOfParent.get(coin.txid)! > ancestry.shortfallOf(coin))
-    .map(({ coin, value }) => ({ coins: [coin], value, waste: 0 }));
+    .map(({ coin, value }) => ({
+      coins: [coin],
+      value,
+      waste: 0,
+      shortfall: outputsPayFee ? ancestry.shortfallOf(coin) : 0,
+    }));
 }
 
 /**
@@ -84,7 +89,7 @@ export function lastResort<C extends Coin>(
 ): SelectionResult<C> {
   const plain = accumulate(payment, largestFirst(lots));
   if (plain.ok) return plain;
-  const sharing = accumulate(payment, largestFirst(worthSpending(payment, candidates)));
+  const sharing = accumulate(payment, leastLaggingFirst(worthSpending(payment, candidates)));
   if (sharing.ok) return sharing;
   return searchSubsets(payment, candidates) ?? (missingFrom(plain) > 0 ? sharing : plain);
 }

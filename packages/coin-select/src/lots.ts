@@ -13,6 +13,8 @@ export interface Lot<C extends Coin> {
   readonly value: number;
   /** The cost of spending them now rather than at the long-term rate. */
   readonly waste: number;
+  /** What their ancestors lack. It is part of the cost, though another lot may share it. */
+  readonly shortfall: number;
 }
 
 /** A coin's amount less the fee for its own input, rounded against the coin. */
@@ -43,28 +45,37 @@ export function worthwhileLots<C extends Coin>(payment: Payment<C>, candidates: 
     if (amount <= coin.weight * fullRate + shortfall) continue;
     const cost = coin.weight * rate + shortfall;
     const value = payment.outputsPayFee ? amount : amount - cost;
-    lots.push({ coins: [coin], value, waste: cost - coin.weight * longTermRate });
+    lots.push({ coins: [coin], value, waste: cost - coin.weight * longTermRate, shortfall });
   }
   return lots;
 }
 
-/** Joins the single-coin lots of each group. */
+/** Joins the single-coin lots of each group, but for those whose ancestors would have to be paid for too. */
 export function groupLots<C extends Coin>(singles: readonly Lot<C>[]): Lot<C>[] {
   const lots: Lot<C>[] = [];
   const placeOfGroup = new Map<Coin['group'], number>();
   for (const single of singles) {
-    const { group } = single.coins[0]!;
+    const group = single.shortfall > 0 ? undefined : single.coins[0]!.group;
     const place = group === undefined ? undefined : placeOfGroup.get(group);
     const open = place === undefined ? undefined : lots[place];
     if (open && open.coins.length < MAX_GROUP_SIZE) {
       const { coins, value, waste } = single;
-      lots[place!] = { coins: open.coins.concat(coins), value: open.value + value, waste: open.waste + waste };
+      lots[place!] = {
+        coins: open.coins.concat(coins),
+        value: open.value + value,
+        waste: open.waste + waste,
+        shortfall: 0,
+      };
     } else {
       if (group !== undefined) placeOfGroup.set(group, lots.length);
       lots.push(single);
     }
   }
   return lots;
+}
+
+export function leastLaggingFirst<C extends Coin>(lots: readonly Lot<C>[]): Lot<C>[] {
+  return largestFirst(lots).sort((a, b) => a.shortfall - b.shortfall);
 }
 
 export function largestFirst<C extends Coin>(lots: readonly Lot<C>[]): Lot<C>[] {

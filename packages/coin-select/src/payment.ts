@@ -86,7 +86,7 @@ export class Payment<C extends Coin> {
     this.longTermFeeRate =
       request.longTermFeeRate ??
       FeeRate.satPerVbyte(Math.min(this.feeRate.satPerVbyte / 2, MAX_DEFAULT_LONG_TERM_RATE));
-    this.ancestry = new Ancestry(request.unconfirmed ?? [], this.feeRate);
+    this.ancestry = new Ancestry(request.unconfirmed ?? [], this.feeRate, this.required);
     this.outputsTotal = outputs.reduce((sum, output) => sum + output.amount, 0n);
     this.outputsPayFee = outputs.some((output) => output.paysFee);
     this.needsChange = Boolean(change.required) || outputs.length === 0;

@@ -3,7 +3,7 @@ import { accumulate, estimateSlack, inRandomOrder, missingFrom } from './accumul
 import { branchAndBound, firstAtMost } from './branch-and-bound.ts';
 import { checkRequest } from './check-request.ts';
 import { lastResort } from './last-resort.ts';
-import { groupLots, type Lot, largestFirst, worthwhileLots } from './lots.ts';
+import { groupLots, type Lot, largestFirst, leastLaggingFirst, worthwhileLots } from './lots.ts';
 import { Payment } from './payment.ts';
 import type { Coin, Selection, SelectionRequest, SelectionResult, StrategyContext, StrategyName } from './types.ts';
 
@@ -18,6 +18,14 @@ function randomDraw<C extends Coin>(payment: Payment<C>, lots: readonly Lot<C>[]
   return accumulate(payment, inRandomOrder(lots, payment.request.random ?? Math.random));
 }
 
+/** Takes in no dearer ancestors than it must, and of the lots up to there the largest. */
+function sparingAncestors<C extends Coin>(payment: Payment<C>, lots: readonly Lot<C>[]): SelectionResult<C> {
+  const result = accumulate(payment, leastLaggingFirst(lots));
+  if (!result.ok) return result;
+  const taken = new Set(result.coins);
+  return accumulate(payment, largestFirst(lots.filter(({ coins }) => taken.has(coins[0]!))));
+}
+
 function leastWaste<C extends Coin>(payment: Payment<C>, lots: readonly Lot<C>[]): Selection<C> | undefined {
   const sorted = largestFirst(lots);
   const enough = missingFrom(payment.settle([])) + estimateSlack(payment);
@@ -27,6 +35,7 @@ function leastWaste<C extends Coin>(payment: Payment<C>, lots: readonly Lot<C>[]
     randomDraw(payment, lots),
     cheapest && payment.settle(cheapest.coins),
     accumulate(payment, sorted),
+    payment.ancestry.isEmpty ? undefined : sparingAncestors(payment, lots),
   ]);
   return leastWasteful([branchAndBound(payment, sorted, best && Number(best.waste)), best]);
 }

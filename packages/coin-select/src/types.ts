@@ -75,7 +75,7 @@ export interface SelectionRequest<C extends Coin = Coin> {
   readonly fee?: bigint | undefined;
   /** Raises the fee to what a replacement must pay, if it is lower. */
   readonly replaces?: Replacement | undefined;
-  /** The coins' unconfirmed ancestors, which the fee lifts to `feeRate`. */
+  /** The coins' unconfirmed ancestors, which the fee lifts to `feeRate` unless other transactions listed here do. */
   readonly unconfirmed?: readonly UnconfirmedTx[] | undefined;
   /** By default 400,000, the most that nodes relay. */
   readonly maxWeight?: number | undefined;

@@ -129,6 +129,55 @@ describe('unconfirmed ancestors', () => {
     expect(amounts(select({ candidates, outputs: [pay(10_000)], unconfirmed: [tx('a', 0)] }))).toEqual([50_000]);
   });
 
+  test('another child counts if it lifts the parent all the way, with its own other parents', () => {
+    const root = tx('root', 100);
+    expect(ancestorFee([root, tx('other', 1900, 'root')], 'root')).toBe(0n);
+    expect(ancestorFee([root, tx('other', 1899, 'root')], 'root')).toBe(900n);
+    expect(ancestorFee([root, tx('slow', 999), tx('other', 1900, 'root', 'slow')], 'root')).toBe(900n);
+  });
+
+  test('a surplus that is mined first does not lift what comes after it, in whatever order they are listed', () => {
+    const line = [tx('rich', 9000), tx('slow', 100, 'rich'), tx('last', 1000, 'slow')];
+    for (const listed of [line, line.toReversed()]) {
+      expect([ancestorFee(listed, 'rich', 'last'), ancestorFee(listed, 'last', 'rich')]).toEqual([900n, 900n]);
+    }
+    const twins = [tx('root', 0), tx('a', 1900, 'root'), tx('b', 1900, 'root')];
+    const joined = [...twins, tx('slow', 100), tx('join', 1100, 'a', 'b', 'slow')];
+    expect(ancestorFee(joined, 'slow')).toBe(0n);
+    expect(ancestorFee([...joined, tx('first', 9000, 'root')], 'slow')).toBe(900n);
+  });
+
+  describe('that lack much', () => {
+    const heavy = (txid, vsize) => ({ txid, fee: 0n, vsize, parents: [] });
+    const chosen = (candidates, amount, unconfirmed, more) =>
+      amounts(select({ candidates, outputs: [pay(amount)], unconfirmed, ...more }));
+
+    test('are not paid for where two smaller coins do', () => {
+      const candidates = [coin(900_000, { txid: 'a' }), coin(2000), coin(30_000), coin(31_000)];
+      expect(chosen(candidates, 50_000, [heavy('a', 20_000)])).toEqual([30_000, 31_000]);
+    });
+
+    test('are not paid for just to keep a reused address together', () => {
+      const candidates = [coin(90_000, { txid: 'a', group: 1 }), coin(60_000, { group: 1 }), coin(900, { group: 1 })];
+      expect(chosen(candidates, 50_000, [heavy('a', 20_000)])).toEqual([900, 60_000]);
+    });
+
+    test('cost a further coin nothing once they are paid for', () => {
+      const unconfirmed = [heavy('a', 20_000), heavy('b', 5000)];
+      const [first, other] = [coin(40_000, { txid: 'a' }), coin(6000, { txid: 'b' })];
+      const required = [first];
+      expect(chosen([other, coin(900, { txid: 'a' })], 20_200, unconfirmed, { required })).toEqual([900, 40_000]);
+      const candidates = [first, coin(30_000, { txid: 'a' }), other];
+      expect(chosen(candidates, 45_000, unconfirmed, { strategy: 'largest-first' })).toEqual([30_000, 40_000]);
+    });
+
+    test('are the last resort of a recipient that pays the fee', () => {
+      const candidates = [coin(100_000), coin(5000, { txid: 'a' }), coin(60)];
+      const outputs = [pay(100_050, { paysFee: true })];
+      expect(amounts(select({ candidates, outputs, unconfirmed: [heavy('a', 20_000)] }))).toEqual([60, 100_000]);
+    });
+  });
+
   test('coins too small to pay for their parent alone do so together', () => {
     const candidates = Array.from({ length: 300 }, () => coin(1000, { txid: 'a' }));
     const unconfirmed = [{ txid: 'a', fee: 0n, vsize: 100_000, parents: [] }];

@@ -12,6 +12,7 @@ import type { Psbt } from '@satchel/psbt';
 import { outputSigopCost } from '@satchel/script';
 import type { WalletState } from '../state.ts';
 import { assemblePsbt } from './assemble.ts';
+import { Backlog } from './backlog.ts';
 import { defaultChangeKeychain, nextChange, type OwnScript } from './change.ts';
 import { conflictingOptions } from './check-options.ts';
 import { checkFeeCaps } from './fee-caps.ts';
@@ -49,10 +50,13 @@ export interface Built {
   readonly preview: TxPreview;
 }
 
-function checkFee({ options, outputs }: Job, { fee, floorFee, excess, vsize, coins, family }: Funding): void {
-  if (floorFee > 0n) {
-    const minFee = fee - excess;
-    const minFeeRate = family.rateThatCosts(minFee, vsize, coins);
+function checkFee(state: WalletState, { options, outputs, replacing }: Job, funding: Funding): void {
+  const { fee, floorFee, excess, vsize, coins } = funding;
+  const minFee = fee - excess;
+  const minFeeRate = floorFee > 0n && new Backlog(state, coins, replacing?.evicted).rateBoughtBy(minFee, vsize);
+  // Up to the rate to which another child lifts an ancestor, that costs nothing, and just above it all its shortfall.
+  // So no rate may cost exactly the least fee, and the one that this fee buys must do.
+  if (minFeeRate && !(options.feeRate && options.feeRate.compare(minFeeRate) >= 0)) {
     const asked = options.feeRate ?? `${groupDigits(options.fee!)} sat`;
     const message = `A replacement must pay at least ${groupDigits(minFee)} sat (${minFeeRate}); ${asked} is too little.`;
     throw new SatchelError('FEE_TOO_LOW', message, { minFee, minFeeRate });
@@ -83,7 +87,7 @@ export function build(state: WalletState, job: Job): Built {
   const paysNothing = job.outputs.every(({ amount }) => amount === 0n);
   const required = drainTo !== undefined || paysNothing;
   const funding = fund(state, job, { script, sigopCost: outputSigopCost(script), spendWeight, required }, random);
-  checkFee(job, funding);
+  checkFee(state, job, funding);
 
   const paid = job.outputs.map((output, at): TxOut => ({ script: output.script, amount: funding.outputAmounts[at]! }));
   const rest = funding.change === undefined ? [] : [{ script, amount: funding.change }];

@@ -163,7 +163,9 @@ function replacementJob(state: WalletState, original: TxNode, inputs: readonly T
   };
   const replacing = replacingOf(state, original, options);
   const purse = new Purse(state, options, replacing.superseded);
-  const change = given.changeKeychain === undefined ? changeOf(state, original) : undefined;
+  // With takeFeeFrom the change output stays as it is, and the next bump must still know it for change.
+  const keepsChange = given.changeKeychain === undefined || given.takeFeeFrom !== undefined;
+  const change = keepsChange ? changeOf(state, original) : undefined;
   return {
     options,
     purse,

@@ -10,10 +10,11 @@ import {
 } from '@satchel/primitives';
 import type { TxNode } from '@satchel/tx-graph';
 import type { WalletState } from '../state.ts';
+import { Backlog } from './backlog.ts';
 import { build } from './build.ts';
 import { cannotBump, rateAbove, unconfirmedTx } from './bump.ts';
 import { checkBuildOptions } from './check-options.ts';
-import { knownFee, vsizeOf, withAncestors } from './family.ts';
+import { knownFee, withAncestors } from './family.ts';
 import type { Input } from './input.ts';
 import type { Job } from './job.ts';
 import type { CpfpOptions } from './options.ts';
@@ -72,10 +73,9 @@ function linksTo(state: WalletState, purse: Purse, parent: TxNode, { exclude = [
 }
 
 /** The lowest rate at which a miner would pass over one of the parents. Fails if the fee of any ancestor is unknown. */
-function leastHelpfulRate(state: WalletState, parents: readonly TxNode[]): FeeRate {
-  const packages = parents.flatMap((parent) => [[parent], [...withAncestors(state, [parent])]]);
-  const feeOf = (nodes: readonly TxNode[]): bigint => nodes.reduce((sum, node) => sum + knownFee(state, node), 0n);
-  return packages.map((nodes) => rateAbove(feeOf(nodes), vsizeOf(state, nodes))).sort((a, b) => a.compare(b))[0]!;
+function leastHelpfulRate(state: WalletState, parents: readonly TxNode[], links: readonly Input[]): FeeRate {
+  for (const node of withAncestors(state, parents)) knownFee(state, node);
+  return rateAbove(new Backlog(state, links).minedRate().feeForVsize(1_000_000), 1_000_000);
 }
 
 export function cpfpJob(state: WalletState, given: string | readonly string[], givenOptions: CpfpOptions): () => Job {
@@ -87,10 +87,10 @@ export function cpfpJob(state: WalletState, given: string | readonly string[], g
     const purse = new Purse(state, options);
     const required = parents.flatMap((parent) => linksTo(state, purse, parent, options));
     const job: Job = { options, purse, required, adds: 'as-needed', outputs: [] };
-    const minFeeRate = leastHelpfulRate(state, parents);
+    const minFeeRate = leastHelpfulRate(state, parents, required);
     if (options.feeRate.compare(minFeeRate) >= 0) return job;
     const minFee = build(state, { ...job, options: { ...options, feeRate: minFeeRate } }).preview.fee;
-    const message = `The parent pays ${options.feeRate} already, so a child helps only from ${minFeeRate} on.`;
+    const message = `The parent is mined at ${options.feeRate} already, so a child helps only from ${minFeeRate} on.`;
     throw new SatchelError('FEE_TOO_LOW', message, { minFee, minFeeRate });
   };
 }

@@ -1,7 +1,8 @@
-import { Ancestry, type Coin, MAX_STANDARD_WEIGHT, type UnconfirmedTx } from '@satchel/coin-select';
-import { abbreviate, FeeRate, type Outpoint, parseOutpoint, SatchelError, type TxIn } from '@satchel/primitives';
+import { MAX_STANDARD_WEIGHT } from '@satchel/coin-select';
+import { abbreviate, type Outpoint, parseOutpoint, SatchelError, type TxIn } from '@satchel/primitives';
 import { reachable, type TxNode } from '@satchel/tx-graph';
 import type { WalletState } from '../state.ts';
+import type { Input } from './input.ts';
 import { nodeVsize } from './sigops.ts';
 
 export const TRUC_VERSION = 3;
@@ -14,6 +15,11 @@ const TRUC_LIMITS = { count: 2, weight: 40_000, childWeight: 4000 };
 /** A stranger's transaction that was never seen, and is held only for its outputs, may well be confirmed. */
 export function isInMempool({ history }: WalletState, node: TxNode): boolean {
   return history.pending.has(node) && (node.sightings.lastSeen !== undefined || history.get(node) !== undefined);
+}
+
+export function unconfirmedParent(state: WalletState, { txid, height }: Input): TxNode | undefined {
+  const node = height === undefined ? state.graph.node(txid) : undefined;
+  return node && isInMempool(state, node) ? node : undefined;
 }
 
 export function withAncestors(state: WalletState, nodes: Iterable<TxNode>): Set<TxNode> {
@@ -76,27 +82,6 @@ export class Family {
     if (added.some((node) => this.#descendantCount(node) >= limit)) return tooMany;
     for (const node of added) this.ancestors.add(node);
     return undefined;
-  }
-
-  /** For selection. An ancestor whose fee is unknown is taken to pay its own way. */
-  describe(feeRate: FeeRate | undefined): UnconfirmedTx[] {
-    if (!feeRate) return [];
-    return [...this.ancestors].map((node) => {
-      const vsize = vsizeOf(this.#state, [node]);
-      const fee = this.#state.graph.feeOf(node.tx!).fee ?? feeRate.feeForVsize(vsize);
-      return { txid: node.txid, fee, vsize, parents: node.parents().map(({ txid }) => txid) };
-    });
-  }
-
-  /** The rate to ask for, so that a spend of these coins pays `fee` in all, with what it adds for their ancestors. */
-  rateThatCosts(fee: bigint, vsize: number, coins: readonly Coin[]): FeeRate {
-    let rate = FeeRate.fromFee(fee, vsize);
-    // At a lower rate fewer ancestors lag, so each round but the last lets at least one go.
-    for (let round = 0; round < this.ancestors.size; round++) {
-      const lagging = new Ancestry(this.describe(rate), rate).lagging(coins);
-      rate = FeeRate.fromFee(fee + lagging.fee, vsize + lagging.vsize);
-    }
-    return rate;
   }
 
   /** With the node itself. A second child of a version 3 parent would evict the first, so there drafts count too. */

@@ -17,9 +17,9 @@ import {
   weightToVsize,
 } from '@satchel/primitives';
 import { outputSigopCost } from '@satchel/script';
-import type { TxNode } from '@satchel/tx-graph';
 import type { WalletState } from '../state.ts';
-import { Family, isInMempool, TRUC_VERSION } from './family.ts';
+import { Backlog } from './backlog.ts';
+import { Family, TRUC_VERSION, unconfirmedParent, withDescendants } from './family.ts';
 import { Held } from './held.ts';
 import { coinUnavailable, type Input, totalOf } from './input.ts';
 import type { Job } from './job.ts';
@@ -33,12 +33,6 @@ const MAX_RELAYED_SIGOP_COST = 16_000;
 
 export interface Funding extends Selection<Input> {
   readonly version: number;
-  readonly family: Family;
-}
-
-function unconfirmedParent(state: WalletState, { txid, height }: Input): TxNode | undefined {
-  const node = height === undefined ? state.graph.node(txid) : undefined;
-  return node && isInMempool(state, node) ? node : undefined;
 }
 
 /** A transaction has one lock time, in blocks or in seconds. The required coins decide, or else the larger sum. */
@@ -105,6 +99,22 @@ function admitUnconfirmed(state: WalletState, family: Family, coins: readonly In
     });
 }
 
+/** A drain leaves behind the coins that hold less than it would add for their ancestors. */
+function worthDraining(state: WalletState, { options, required }: Job, family: Family, coins: Input[]): Input[] {
+  if (!options.feeRate) return coins;
+  const ancestry = new Backlog(state, required.concat(coins)).ancestryAt(options.feeRate);
+  const worthOf = (some: readonly Input[]): bigint => {
+    const shortfall = ancestry.shortfall(ancestry.lagging(required.concat(some)));
+    return totalOf(some) - (shortfall > 0n ? shortfall : 0n);
+  };
+  // Children before parents, so that a bad branch does not take a good one with it.
+  const branches = [...family.ancestors].map((node) => withDescendants(state, node)).sort((a, b) => a.size - b.size);
+  return branches.reduce((kept, branch) => {
+    const rest = kept.filter(({ txid }) => !branch.has(state.graph.node(txid)!));
+    return worthOf(rest) > worthOf(kept) ? rest : kept;
+  }, coins);
+}
+
 function tooLarge(weight: number, limit: number): SatchelError {
   const [size, most] = [weight, limit].map((value) => groupDigits(weightToVsize(value)));
   const message = `The transaction would have ${size} vB, and nodes relay at most ${most} here. Split the payment, or first merge small coins in batches with inputs and drainTo.`;
@@ -160,22 +170,34 @@ export function fund(state: WalletState, job: Job, change: ChangePolicy, random:
     if (problem) throw coinUnavailable(outpoint, 'mempoolRules', problem);
   }
 
-  const select = (coins: readonly Input[]): SelectionResult<Input> =>
+  const select = (
+    sure: readonly Input[],
+    free: readonly Input[],
+    priced: readonly Input[],
+    how = strategy,
+  ): SelectionResult<Input> =>
     selectChecked({
-      ...(adds === 'all' ? { required: required.concat(coins) } : { required, candidates: coins }),
-      ...{ outputs, change, feeRate, fee, longTermFeeRate, strategy, random },
+      ...{ required: sure, candidates: free, outputs, change, feeRate, fee, longTermFeeRate, strategy: how, random },
       replaces: replacing?.floor,
-      unconfirmed: family.describe(feeRate),
+      unconfirmed: feeRate && new Backlog(state, priced, replacing?.evicted).describe(feeRate),
       maxWeight: family.maxWeight,
     });
+  const isCustom = typeof strategy === 'function';
   const confirmed = candidates.filter(({ height }) => height !== undefined);
   const pending = candidates.filter(({ height }) => height === undefined);
-  if (adds === 'as-needed' && pending.length > 0 && typeof strategy !== 'function') {
-    const result = select(confirmed);
-    if (result.ok) return { ...result, version, family };
+  if (adds === 'as-needed' && pending.length > 0 && !isCustom) {
+    const result = select(required, confirmed, required);
+    if (result.ok) return { ...result, version };
   }
-  const offered = confirmed.concat(admitUnconfirmed(state, family, pending, held));
-  const result = select(offered);
-  if (result.ok) return { ...result, version, family };
+  const admitted = admitUnconfirmed(state, family, pending, held);
+  const offered = confirmed.concat(admitted);
+  const drained = adds === 'all' && required.concat(confirmed, worthDraining(state, job, family, admitted));
+  let result = drained ? select(drained, [], drained) : select(required, offered, required.concat(admitted));
+  // That took each offered coin's transaction for an ancestor. One that is not can be trusted less to lift the others.
+  for (let count = 0; result.ok && !drained && admitted.length > 0 && count < result.coins.length; ) {
+    count = result.coins.length;
+    result = select(result.coins, offered, result.coins, isCustom ? () => [] : strategy);
+  }
+  if (result.ok) return { ...result, version };
   throw explain(job, result, totalOf(required) + totalOf(offered), family.maxWeight, held);
 }

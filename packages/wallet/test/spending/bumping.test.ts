@@ -112,6 +112,13 @@ describe('bumpFee', () => {
     expect([paidTo(tx), paidTo(tx, stranger(2)), wallet.balance().total]).toEqual([[], [20_000n], 80_000n - 705n]);
   });
 
+  test('the change stays change when a recipient pays, whatever changeKeychain says', async () => {
+    const { wallet, coins, send } = await funded([100_000n, 50_000n]);
+    const { txid } = await send(wallet.createTx(pay(10_000n, 1, { inputs: [coins[0]] })));
+    const shrunk = await send(wallet.bumpFee(txid, at(3, { takeFeeFrom: stranger(), changeKeychain: 'internal' })));
+    expect(await wallet.bumpFee(shrunk.txid, at(5))).toMatchObject({ inputs: [coins[0]], fee: 705n });
+  });
+
   test('works without a signal and with a foreign anchor input, but not once confirmed', async () => {
     const { wallet, chain, send, mine } = await funded([100_000n]);
     const parent = chain.fund(ANCHOR, 240n);
