@@ -70,14 +70,16 @@ export class Family {
 
   /** Takes an unconfirmed parent in, or says why nodes would refuse it. */
   admit(parent: TxNode): string | undefined {
-    if ((parent.tx!.version === TRUC_VERSION) !== this.#isTruc) {
-      return `is unconfirmed and of version ${parent.tx!.version}, and version 3 mixes with no other until confirmed`;
-    }
     if (this.ancestors.has(parent)) return undefined;
     const limit = this.#isTruc ? TRUC_LIMITS.count : FAMILY_LIMITS.count;
     const tooMany = `would make a chain of more than ${limit} unconfirmed transactions, which nodes refuse`;
     if (this.ancestors.size + 1 >= limit) return tooMany;
     const added = [...withAncestors(this.#state, [parent])].filter((node) => !this.ancestors.has(node));
+    // A reorg can put both kinds in one line of ancestors, so the parent's version alone does not tell.
+    const misfit = added.find(({ tx }) => (tx!.version === TRUC_VERSION) !== this.#isTruc);
+    if (misfit) {
+      return `comes from an unconfirmed transaction of version ${misfit.tx!.version}, and version 3 mixes with no other until confirmed`;
+    }
     if (this.ancestors.size + added.length >= limit) return tooMany;
     if (added.some((node) => this.#descendantCount(node) >= limit)) return tooMany;
     for (const node of added) this.ancestors.add(node);

@@ -149,6 +149,18 @@ describe('version 3', () => {
     expect(thrownBy(() => wallet.previewTx(pay(1000n, 2, { version: 3 }))).code).toBe('INSUFFICIENT_FUNDS');
   });
 
+  test('nor do they through a line of ancestors that a reorg has mixed', async () => {
+    const { wallet, chain, send, mine } = await funded([100_000n]);
+    await send(wallet.createTx(pay(1000n, 2, { version: 3 })));
+    await mine();
+    await send(wallet.createTx(pay(1000n, 2)));
+    chain.reorg(1);
+    await wallet.sync(chain);
+    const [{ amount, state }] = wallet.listUnspent();
+    expect([state, chain.mempool().length]).toEqual(['trustedPending', 2]);
+    expect(thrownBy(() => wallet.previewTx(pay(1000n, 2))).held.mempoolRules).toBe(amount);
+  });
+
   test('a transaction has at most 10,000 vB, and a child 1,000', async () => {
     const { wallet, send } = await funded([10_000_000n]);
     const paying = (count) => ({
