@@ -87,7 +87,7 @@ test.each([
 ])('with the options %o, writes at durability level %i', async (options, level) => {
   const database = await filledDatabase(newPath('app.db'));
   database.exec(`PRAGMA synchronous = OFF; CREATE TABLE levels (level);
-    CREATE TEMP TRIGGER note AFTER INSERT ON satchel_wallets BEGIN INSERT INTO levels SELECT * FROM pragma_synchronous; END`);
+    CREATE TEMP TRIGGER note AFTER UPDATE ON satchel_wallets BEGIN INSERT INTO levels SELECT * FROM pragma_synchronous; END`);
   await new SqliteStore(database, options).append(revealed(9), 3);
   expect(database.prepare('SELECT level FROM levels').pluck().all()).toEqual([level]);
 });

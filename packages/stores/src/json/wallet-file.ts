@@ -1,8 +1,8 @@
 import { readFileSync, type Stats } from 'node:fs';
 import { ChangeSet } from '@satchel/wallet';
 import { commonIdentity, type Identity, type News } from '../shared/changes.ts';
-import { checkNotBehind, conflict, replaced } from '../shared/errors.ts';
-import { realPath, statWalletFile, withFile } from '../shared/files.ts';
+import { checkNotBehind, conflict, diverged } from '../shared/errors.ts';
+import { realPath, signatureOf, statWalletFile, withFile } from '../shared/files.ts';
 import type { Turn } from '../shared/turn.ts';
 import { type Mark, START } from './layout.ts';
 import { type Lock, takeLock } from './lock.ts';
@@ -10,8 +10,6 @@ import { readDocument } from './read-document.ts';
 import { readHeader, readLines } from './read-lines.ts';
 import type { StoredRecord } from './records.ts';
 import { appendRecord, writeWholeFile } from './write.ts';
-
-const signatureOf = ({ ino, size, mtimeMs, ctimeMs }: Stats): string => [ino, size, mtimeMs, ctimeMs].join();
 
 /** The file, and what has been read of it: enough to go straight to the news the next time. */
 export class WalletFile {
@@ -37,7 +35,7 @@ export class WalletFile {
   read(revision: number): News {
     const stats = statWalletFile(this.#place, this.#path);
     if (!stats) {
-      checkNotBehind(this.#place, 0, revision);
+      checkNotBehind(this.#place, 0, Math.max(revision, this.#last.revision));
       return { changeSet: ChangeSet.empty(), revision: 0 };
     }
     const isUnchanged = revision === this.#last.revision && signatureOf(stats) === this.#resavedSignature;
@@ -58,6 +56,7 @@ export class WalletFile {
       const stats = statWalletFile(this.#place, path);
       if (!stats) {
         if (revision > 0) throw conflict(0, revision);
+        checkNotBehind(this.#place, 0, this.#last.revision);
         return this.#rewrite(path, [changes], commonIdentity([added]), checkLock);
       }
       const plan = withFile(path, 'r+', (file) => {
@@ -103,17 +102,17 @@ export class WalletFile {
     }
     const lines = header && readLines(file, START, header);
     const records = lines ?? readDocument(this.#place, readFileSync(file));
-    const twin = records[known.revision - 1]?.mark;
-    if (twin && twin.checksum !== known.checksum) {
-      throw replaced(this.#place, 'its history differs from the one that was read before');
-    }
-    if (!twin) checkNotBehind(this.#place, records.length, known.revision);
     this.#remember(START, records);
     this.#resavedSignature = lines ? undefined : signatureOf(stats);
     return records;
   }
 
+  /** Takes in the records after `from`, which must lead through the last one known, whatever the caller asked for. */
   #remember(from: Mark, records: readonly StoredRecord[]): void {
+    const { revision, checksum } = this.#last;
+    checkNotBehind(this.#place, from.revision + records.length, revision);
+    const twin = records[revision - from.revision - 1]?.mark ?? from;
+    if (twin.checksum !== checksum) throw diverged(this.#place);
     const parts = records.map(({ changeSet }) => changeSet);
     this.#identity = commonIdentity(from.revision === 0 ? parts : [this.#identity, ...parts]);
     this.#marks.length = from.revision + 1;

@@ -94,21 +94,21 @@ export class PostgresStore implements Store {
 
   async #read(session: Session, revision: number): Promise<News> {
     if (!(await this.#findSchema(session))) {
-      checkNotBehind(PLACE, 0, revision);
+      checkNotBehind(PLACE, 0, Math.max(revision, this.#seen.revision));
       return { changeSet: ChangeSet.empty(), revision: 0 };
     }
     const tables = new WalletTables(PLACE, session, this.#wallet);
     const readFrom = async (head: Head): Promise<News> => {
-      if (revision > 0) checkDescends(PLACE, head, this.#seen);
       if (head.revision === 0) await tables.checkNoRows();
-      const news = await tables.read(head, revision);
+      checkDescends(PLACE, head, this.#seen);
+      const news = await tables.read(head, revision, this.#seen);
       this.#seen = head;
       return news;
     };
     // With no news this one query is all, and needs no transaction.
-    const glance = revision > 0 ? await tables.head(false) : undefined;
+    const glance = revision > 0 ? await tables.head(this.#seen, false) : undefined;
     if (glance?.revision === revision) return readFrom(glance);
-    return session.reading(async () => readFrom(await tables.head(false)));
+    return session.reading(async () => readFrom(await tables.head(this.#seen, false)));
   }
 
   async #write(session: Session, write: Write): Promise<void> {
@@ -118,7 +118,7 @@ export class PostgresStore implements Store {
     this.#seen = await session.writing(async () => {
       if (revision === 0) await migrate(PLACE, session, MIGRATIONS);
       // The lock also waits out an earlier attempt that the server is still busy with.
-      const head = await tables.head(true);
+      const head = await tables.head(this.#seen, true);
       if (write.isInDoubt && head.revision > revision) {
         const stored = await tables.tokenOf(revision + 1);
         if (stored === token) return head;

@@ -1,3 +1,4 @@
+import { SatchelError } from '@satchel/primitives';
 import type { Row } from '../sql/table.ts';
 import { DriverError } from './errors.ts';
 import { absorbErrors, type PostgresClient, type PostgresPool } from './pool.ts';
@@ -10,6 +11,18 @@ const INTEGER_TYPE_IDS = [20, 21, 23];
 const TYPES = {
   getTypeParser: (id: number): ((text: string) => unknown) => (INTEGER_TYPE_IDS.includes(id) ? Number : String),
 };
+
+interface QueryResult {
+  readonly rows?: Row[];
+  readonly fields?: readonly { readonly format: string }[];
+}
+
+/** A query cannot opt out of the driver's binary mode, whose garbled numbers would pass for damage. */
+function rowsOf({ rows = [], fields }: QueryResult): Row[] {
+  if (fields?.[0]?.format !== 'binary') return rows;
+  const message = 'pool must not have the option binary. Give the store a pool without it.';
+  throw new SatchelError('INVALID_ARGUMENT', message, { argument: 'pool' });
+}
 
 /** A connection that dies silently would otherwise be waited on for many minutes. */
 async function answerWithin<Result>(timeoutMs: number, ask: () => Promise<Result>): Promise<Result> {
@@ -72,7 +85,7 @@ export class Session {
     const query = { text, values, rowMode: 'array', types: TYPES };
     try {
       const result = await answerWithin(this.#timeoutMs, () => this.#client.query(query));
-      return (result as { rows?: Row[] }).rows ?? [];
+      return rowsOf(result as QueryResult);
     } catch (error) {
       // Dropping the connection ends its transaction too, whatever state that is in.
       this.#isSound = false;

@@ -1,4 +1,5 @@
 import type { News } from '../shared/changes.ts';
+import { diverged } from '../shared/errors.ts';
 import { checkVersion } from '../shared/migrations.ts';
 import {
   checkSchemaVersion,
@@ -70,18 +71,29 @@ export class WalletTables {
     this.#wallet = wallet;
   }
 
-  /** With `lock`, waits for any write under way, and keeps other writers out until the transaction ends. */
-  async head(lock: boolean): Promise<Head> {
+  /**
+   * Throws if another write than the one in `seen` now has its revision, as after a restore or a failover.
+   * With `lock`, waits for any write under way, and keeps other writers out until the transaction ends.
+   */
+  async head(seen: Head, lock: boolean): Promise<Head> {
     const wallet = `SELECT revision, tallies, checksum FROM satchel_wallets WHERE wallet = $1${lock ? ' FOR UPDATE' : ''}`;
-    const rows = await this.#rows(`SELECT version, head.* FROM satchel_schema LEFT JOIN (${wallet}) AS head ON true`);
+    const tokenAt = (revision: string): string =>
+      `(SELECT token FROM satchel_writes WHERE wallet = $1 AND revision = ${revision})`;
+    const rows = await this.#rows(
+      `SELECT version, ${tokenAt('$2')}, ${tokenAt('head.revision')}, head.*
+      FROM satchel_schema LEFT JOIN (${wallet}) AS head ON true`,
+      seen.revision,
+    );
     // Each time, since a newer Satchel may have migrated the database meanwhile.
     const version = checkSchemaVersion(
       this.#place,
       rows.map(([stored]) => stored),
     );
     checkVersion(this.#place, version, MIGRATIONS.length);
-    const head = rows[0]!.slice(1) as Row;
-    return head[0] === null ? NO_WALLET : decodeHead(this.#place, head as HeadRow);
+    const [, tokenAtSeen, token, ...head] = rows[0]!;
+    if (seen.token && tokenAtSeen && tokenAtSeen !== seen.token) throw diverged(this.#place);
+    if (head[0] === null) return NO_WALLET;
+    return { ...decodeHead(this.#place, head as Row as HeadRow), token: token?.toString() };
   }
 
   async checkNoRows(): Promise<void> {
@@ -90,8 +102,8 @@ export class WalletTables {
     if (used) throw orphanedRows(this.#place, String(used[0]));
   }
 
-  async read(head: Head, after: number): Promise<News> {
-    const reader = new RowReader(this.#place, head, after);
+  async read(head: Head, after: number, seen: Head): Promise<News> {
+    const reader = new RowReader(this.#place, head, after, seen);
     for (const table of reader.tables) {
       const sql = `SELECT ${selectList(table)} FROM ${table.name} WHERE wallet = $1 AND revision > $2`;
       const receive = reader.receiverFor(table);
@@ -129,7 +141,7 @@ export class WalletTables {
       ...encodeHead(plan.head),
       token,
     );
-    return plan.head;
+    return { ...plan.head, token };
   }
 
   async #heldRows(table: Table, added: readonly Row[]): Promise<Row[]> {

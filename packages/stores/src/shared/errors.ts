@@ -20,6 +20,10 @@ export function replaced(place: string, reason: string): SatchelError {
   return new SatchelError('STORE_REPLACED', message);
 }
 
+export function diverged(place: string): SatchelError {
+  return replaced(place, 'its history differs from the one that was read before');
+}
+
 /** Silence here would let a wallet hand out again what the lost revisions had handed out. */
 export function checkNotBehind(place: string, revision: number, asked: number): void {
   if (revision < asked) throw replaced(place, `it is at revision ${revision}, but had reached ${asked}`);

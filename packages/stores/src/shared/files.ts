@@ -1,15 +1,23 @@
 import { closeSync, fsyncSync, openSync, readlinkSync, realpathSync, type Stats, statSync } from 'node:fs';
-import { basename, dirname, join, resolve } from 'node:path';
+import { basename, dirname, isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { invalidArgument, quote, SatchelError } from '@satchel/primitives';
 import { codeOf, corrupt, messageOf } from './errors.ts';
 
 export const OWNER_ONLY = 0o600;
 
+/** As `resolve`, but `..` after a name is left to the system: that name may be a link, and its parent elsewhere. */
+function resolveFrom(folder: string, path: string): string {
+  const names = path.split('/').filter((name) => name !== '' && name !== '.');
+  const stepsBack = names.some((name, at) => name !== '..' && names[at + 1] === '..');
+  if (!stepsBack || process.platform === 'win32') return resolve(folder, path);
+  return isAbsolute(path) ? path : `${resolve(folder)}/${path}`;
+}
+
 /** Made absolute, so that a later change of the working folder does not move the wallet. */
 export function checkPath(path: string | URL): string {
   const text = path instanceof URL && path.protocol === 'file:' && !path.host ? fileURLToPath(path) : path;
-  if (typeof text === 'string' && text.trim() !== '' && !text.includes('\0')) return resolve(text);
+  if (typeof text === 'string' && text.trim() !== '' && !text.includes('\0')) return resolveFrom('.', text);
   throw invalidArgument('path', 'a file path', path);
 }
 
@@ -36,14 +44,21 @@ export function statWalletFile(place: string, path: string): Stats | undefined {
 
 /** Follows links, even to a file yet to be made, so that all writers lock and replace one and the same file. */
 export function realPath(path: string): string {
-  const inRealFolder = join(realpathSync(dirname(path)), basename(path));
+  // Node's own version drops `..` before it follows links. The native one fails on some Windows drives.
+  const followLinks = process.platform === 'win32' ? realpathSync : realpathSync.native;
+  const inRealFolder = join(followLinks(dirname(path)), basename(path));
   try {
-    return realPath(resolve(dirname(inRealFolder), readlinkSync(inRealFolder)));
+    return realPath(resolveFrom(dirname(inRealFolder), readlinkSync(inRealFolder)));
   } catch (error) {
     const isNoLink = (error as NodeJS.ErrnoException).syscall === 'readlink';
     if (isNoLink) return inRealFolder;
     throw error;
   }
+}
+
+/** Changes whenever the file is written or replaced. */
+export function signatureOf({ ino, size, mtimeMs, ctimeMs }: Stats): string {
+  return [ino, size, mtimeMs, ctimeMs].join();
 }
 
 /** Makes a file's name durable, which syncing the file does not. Windows has no such call. */

@@ -1,5 +1,5 @@
 import { crc32 } from 'node:zlib';
-import { corrupt, replaced } from '../shared/errors.ts';
+import { checkNotBehind, corrupt, diverged } from '../shared/errors.ts';
 import type { Row } from './table.ts';
 
 /** What a table should hold for a wallet. A write adjusts it by the rows it touches; a full read checks it. */
@@ -16,6 +16,8 @@ export interface Head {
   readonly revision: number;
   /** By table name. */
   readonly tallies: Readonly<Record<string, Readonly<Tally>>>;
+  /** The random token of the write that made this revision, where the database keeps one. */
+  readonly token?: string | undefined;
 }
 
 export type HeadRow = readonly [revision: number, tallies: string, checksum: number];
@@ -56,16 +58,22 @@ export function decodeHead(place: string, [revision, tallies, checksum]: HeadRow
   throw corrupt(place, "the wallet's row in satchel_wallets does not match its checksum");
 }
 
-/** Refuses a head that cannot have grown from one seen before, although its revision is not lower. */
+/** Refuses a head that cannot have grown from one seen before. */
 export function checkDescends(place: string, head: Head, seen: Head): void {
+  checkNotBehind(place, head.revision, seen.revision);
   const isStale = ([name, before]: [string, Tally]): boolean => {
     const now = head.tallies[name] ?? NO_ROWS;
     const isUntouched = now.revision <= seen.revision || name === 'satchel_descriptors';
-    return isUntouched && (now.sum !== before.sum || now.revision !== before.revision);
+    // Rows are never removed.
+    return now.rows < before.rows || (isUntouched && (now.sum !== before.sum || now.revision !== before.revision));
   };
-  if (head.revision >= seen.revision && Object.entries(seen.tallies).some(isStale)) {
-    throw replaced(place, 'its history differs from the one that was read before');
-  }
+  if (Object.entries(seen.tallies).some(isStale)) throw diverged(place);
+}
+
+/** Whether the rows written between two tallies can account for the difference. Only updates leave room for doubt. */
+export function accountsFor(news: Tally, before: Tally, now: Tally): boolean {
+  const updates = news.rows - (now.rows - before.rows);
+  return updates > 0 || (updates === 0 && (before.sum + news.sum) >>> 0 === now.sum);
 }
 
 export function noSuchTable(place: string, name: string): Error {

@@ -1,7 +1,7 @@
 import type { News } from '../shared/changes.ts';
-import { checkNotBehind, corrupt, messageOf } from '../shared/errors.ts';
+import { checkNotBehind, corrupt, diverged, messageOf } from '../shared/errors.ts';
 import { ChangeSetBuilder } from './changeset-builder.ts';
-import { countRow, type Head, NO_ROWS, type Tally } from './head.ts';
+import { accountsFor, countRow, type Head, NO_ROWS, type Tally } from './head.ts';
 import type { Row, Table } from './table.ts';
 import { entryTables } from './tables.ts';
 
@@ -20,13 +20,16 @@ export class RowReader {
   readonly #place: string;
   readonly #head: Head;
   readonly #isWhole: boolean;
+  /** The head at the revision that the read starts from, if known. */
+  readonly #start: Head | undefined;
   readonly #builder = new ChangeSetBuilder();
   readonly #found = new Map<Table, Tally>();
 
-  constructor(place: string, head: Head, after: number) {
+  constructor(place: string, head: Head, after: number, seen: Head) {
     checkNotBehind(place, head.revision, after);
     this.#place = place;
     this.#head = head;
+    this.#start = seen.revision === after ? seen : undefined;
     this.#isWhole = after === 0 && head.revision > 0;
     this.tables = entryTables().filter(({ name }) => this.#isWhole || (head.tallies[name]?.revision ?? 0) > after);
   }
@@ -45,7 +48,10 @@ export class RowReader {
     for (const [{ name }, found] of this.#found) {
       const written = this.#head.tallies[name] ?? NO_ROWS;
       // Part of a table has no tally, but a table that was touched has at least one new row.
-      if (!this.#isWhole && found.rows > 0) continue;
+      if (!this.#isWhole && found.rows > 0) {
+        if (!this.#start || accountsFor(found, this.#start.tallies[name] ?? NO_ROWS, written)) continue;
+        throw diverged(this.#place);
+      }
       if (found.rows !== written.rows) {
         throw corrupt(this.#place, `${name} gave ${found.rows} rows where ${written.rows} were written`);
       }

@@ -24,9 +24,13 @@ export interface Table<Cells extends Row = Row> {
 
 const ESCAPE = '\u001b';
 
-/** PostgreSQL cannot hold NUL, nor either database half a surrogate pair. Such text is kept as ESC and its JSON. */
+/**
+ * PostgreSQL cannot hold NUL, SQLite in UTF-16 neither U+FFFE nor U+FFFF, and no database half a surrogate pair.
+ * Such text is kept as ESC and its JSON.
+ */
 export function escapeText(text: string): string {
-  return /[\0\p{Cs}]/u.test(text) || text.startsWith(ESCAPE) ? ESCAPE + JSON.stringify(text) : text;
+  if (!/[\0\p{Cs}\ufffe\uffff]/u.test(text) && !text.startsWith(ESCAPE)) return text;
+  return ESCAPE + JSON.stringify(text).replaceAll('\ufffe', '\\ufffe').replaceAll('\uffff', '\\uffff');
 }
 
 export function unescapeText(stored: string): string {

@@ -7,10 +7,11 @@ import {
   readFileSync,
   rmSync,
   type Stats,
+  statSync,
   writeFileSync,
 } from 'node:fs';
 import { codeOf, corrupt, foreign, missingDependency, replaced } from '../shared/errors.ts';
-import { realPath, statWalletFile, syncFolderOf, withFile } from '../shared/files.ts';
+import { realPath, signatureOf, statWalletFile, syncFolderOf, withFile } from '../shared/files.ts';
 import { MIGRATIONS } from '../sql/schema.ts';
 import { Connection } from './connection.ts';
 import type { SqliteDatabase } from './database.ts';
@@ -92,7 +93,10 @@ function checkUsable(place: string, connection: Connection, stats: Stats): void 
 export class DatabaseFile {
   readonly #place: string;
   readonly #path: string;
-  #opened: { connection: Connection; inode?: number } | undefined;
+  #driver: Open | undefined;
+  #connection: Connection | undefined;
+  /** The file as the connection last knew it. */
+  #stats: Stats | undefined;
 
   constructor(place: string, path: string) {
     this.#place = place;
@@ -101,26 +105,38 @@ export class DatabaseFile {
 
   /** `undefined` if there is no file and none is to be made. */
   async connect(create: boolean): Promise<Connection | undefined> {
-    this.#opened ??= await this.#open(create);
-    const inode = this.#opened?.inode;
-    // The connection would go on reading a file that no longer has this name.
-    if (inode !== undefined && statWalletFile(this.#place, this.#path)?.ino !== inode) {
-      throw replaced(this.#place, 'it is no longer the file that was opened');
+    if (this.#stats) {
+      const stats = statWalletFile(this.#place, this.#path);
+      // The connection would go on reading a file that no longer has this name.
+      if (stats?.ino !== this.#stats.ino) throw replaced(this.#place, 'it is no longer the file that was opened');
+      // SQLite trusts its cached pages and schema while two counters are unchanged. A file that was copied over this
+      // one can have the same counters, and a write would then mix the two.
+      if (signatureOf(stats) !== signatureOf(this.#stats) && !this.#connection?.keepsLock) this.close();
     }
-    return this.#opened?.connection;
+    this.#connection ??= await this.#open(create && !this.#stats);
+    return this.#connection;
+  }
+
+  /** Keeps our own write from being taken for someone else's, which costs a new connection. */
+  noteOwnWrite(): void {
+    if (!this.#stats) return;
+    const stats = statSync(this.#path, { throwIfNoEntry: false });
+    if (stats?.ino === this.#stats.ino) this.#stats = stats;
   }
 
   letGo(): void {
-    this.#opened?.connection.letGo();
+    this.#connection?.letGo();
   }
 
   close(): void {
-    this.#opened?.connection.database.close();
+    this.#connection?.database.close();
+    this.#connection = undefined;
   }
 
-  async #open(create: boolean): Promise<{ connection: Connection; inode?: number } | undefined> {
-    const [place, path, open] = [this.#place, this.#path, await loadDriver()];
-    if (path === ':memory:') return { connection: new Connection(open(path)) };
+  async #open(create: boolean): Promise<Connection | undefined> {
+    this.#driver ??= await loadDriver();
+    const [place, path, open] = [this.#place, this.#path, this.#driver];
+    if (path === ':memory:') return new Connection(open(path));
     const found = statWalletFile(place, path);
     if (!found && !create) return undefined;
     if (!found) createFile(place, realPath(path), open);
@@ -132,8 +148,9 @@ export class DatabaseFile {
         tableNames(connection);
         const stats = statWalletFile(place, path);
         if (!stats) throw replaced(place, 'it is gone');
-        checkUsable(place, connection, stats);
-        return { connection, inode: stats.ino };
+        if (!this.#stats) checkUsable(place, connection, stats);
+        this.#stats = stats;
+        return connection;
       });
     } catch (error) {
       connection.database.close();

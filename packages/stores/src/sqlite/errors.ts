@@ -8,7 +8,8 @@ export function isBusy(error: unknown): boolean {
 
 export function explainSqliteError(place: string, cause: unknown): SatchelError {
   const [code, reason] = [codeOf(cause), messageOf(cause)];
-  if (!code.startsWith('SQLITE_')) return explainFileError(place, cause, !/^(stat|lstat)$/.test(syscallOf(cause)));
+  if (!code.startsWith('SQLITE_'))
+    return explainFileError(place, cause, !/^(stat|lstat|realpath)$/.test(syscallOf(cause)));
   if (isBusy(cause)) {
     const message = `Gave up waiting for ${place}: another connection keeps it locked.`;
     return new SatchelError('STORE_BUSY', message, { cause });

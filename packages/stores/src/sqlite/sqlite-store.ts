@@ -11,7 +11,8 @@ import { Turn } from '../shared/turn.ts';
 import { checkDescends, type Head, NO_WALLET } from '../sql/head.ts';
 import { MIGRATIONS } from '../sql/schema.ts';
 import { rowsToWrite } from '../sql/write-plan.ts';
-import { Connection, SYNCHRONOUS_LEVELS, type Synchronous } from './connection.ts';
+import { AppDatabase } from './app-database.ts';
+import { type Connection, SYNCHRONOUS_LEVELS, type Synchronous } from './connection.ts';
 import type { SqliteDatabase } from './database.ts';
 import { DatabaseFile } from './database-file.ts';
 import { explainSqliteError, isBusy } from './errors.ts';
@@ -35,12 +36,12 @@ export interface SqliteStoreOptions {
  */
 export class SqliteStore implements Store {
   readonly #place: string;
-  readonly #source: DatabaseFile | Connection;
+  readonly #source: DatabaseFile | AppDatabase;
   readonly #wallet: string;
   readonly #timeoutMs: number;
   readonly #synchronous: Synchronous;
   readonly #queue = new OperationQueue((error) => explainSqliteError(this.#place, error));
-  readonly #turn = new Turn(this.#queue, () => this.#source.letGo());
+  readonly #turn = new Turn(this.#queue, () => this.#ownFile?.letGo());
   #hasSchema = false;
   #seen: Head = NO_WALLET;
 
@@ -54,29 +55,35 @@ export class SqliteStore implements Store {
     }
     if (typeof pathOrDatabase === 'string' || pathOrDatabase instanceof URL) {
       const path = pathOrDatabase === ':memory:' ? pathOrDatabase : checkPath(pathOrDatabase);
+      // The driver trims the path, and so would open another file.
+      if (path !== path.trimEnd()) throw invalidArgument('path', 'a path that does not end in white space', path);
       this.#place = `the SQLite file ${quotePath(path)}`;
       this.#source = new DatabaseFile(this.#place, path);
     } else if (hasMethods(pathOrDatabase, ['prepare', 'exec', 'function', 'pragma'])) {
       this.#place = `the SQLite database ${quotePath(pathOrDatabase.name)}`;
-      this.#source = new Connection(pathOrDatabase);
+      this.#source = new AppDatabase(this.#place, pathOrDatabase);
     } else {
       throw invalidArgument('path', 'a file path or a better-sqlite3 database', pathOrDatabase);
     }
   }
 
+  get #ownFile(): DatabaseFile | undefined {
+    return this.#source instanceof DatabaseFile ? this.#source : undefined;
+  }
+
   async read(revision: number): Promise<News> {
     checkRevision(revision);
     return this.#whenFree(async () => {
-      const connection = await this.#connect(false);
+      const connection = await this.#source.connect(false);
       if (!connection || !this.#findSchema(connection)) {
-        checkNotBehind(this.#place, 0, revision);
+        checkNotBehind(this.#place, 0, Math.max(revision, this.#seen.revision));
         return { changeSet: ChangeSet.empty(), revision: 0 };
       }
       return connection.reading(() => {
         const tables = new WalletTables(this.#place, connection, this.#wallet);
         const head = tables.head();
-        if (revision > 0) checkDescends(this.#place, head, this.#seen);
-        const news = tables.read(head, revision);
+        checkDescends(this.#place, head, this.#seen);
+        const news = tables.read(head, revision, this.#seen);
         this.#seen = head;
         return news;
       });
@@ -87,7 +94,7 @@ export class SqliteStore implements Store {
     checkRevision(revision);
     const rows = rowsToWrite(changeSet);
     return this.#whenFree(async () => {
-      const connection = await this.#connect(revision === 0);
+      const connection = await this.#source.connect(revision === 0);
       if (!connection) throw conflict(0, revision);
       const hasSchema = this.#findSchema(connection);
       this.#seen = connection.writing(this.#synchronous, () => {
@@ -99,30 +106,23 @@ export class SqliteStore implements Store {
         checkDescends(this.#place, head, this.#seen);
         return tables.write(head, rows);
       });
+      this.#ownFile?.noteOwnWrite();
       return this.#seen.revision;
     });
   }
 
   /** Closes a file that the store opened. The app's own database stays open. */
   close(): Promise<void> {
-    return this.#queue.close(() => {
-      if (this.#source instanceof DatabaseFile) this.#source.close();
-    });
+    return this.#queue.close(() => this.#ownFile?.close());
   }
 
   /** A kept lock would take in the app's statements, or have them block the event loop that is to release it. */
   #isOursAlone(connection: Connection): boolean {
-    return (
-      this.#source instanceof DatabaseFile && tableNames(connection).every((name) => /^(satchel|sqlite)_/.test(name))
-    );
+    return this.#ownFile !== undefined && tableNames(connection).every((name) => /^(satchel|sqlite)_/.test(name));
   }
 
   #whenFree<Result>(attempt: () => Promise<Result>): Promise<Result> {
     return this.#queue.run(() => retry(this.#timeoutMs, isBusy, attempt));
-  }
-
-  async #connect(create: boolean): Promise<Connection | undefined> {
-    return this.#source instanceof DatabaseFile ? this.#source.connect(create) : this.#source;
   }
 
   /** Whether our tables exist. Those of an older version are migrated. */

@@ -33,8 +33,8 @@ export class WalletTables {
     return NO_WALLET;
   }
 
-  read(head: Head, after: number): News {
-    const reader = new RowReader(this.#place, head, after);
+  read(head: Head, after: number, seen: Head): News {
+    const reader = new RowReader(this.#place, head, after, seen);
     for (const table of reader.tables) {
       const from = `${table.name} WHERE wallet = ? AND revision > ?`;
       this.#connection.forEachRow(selectList(table), from, [this.#wallet, after], reader.receiverFor(table));
@@ -50,7 +50,10 @@ export class WalletTables {
       const sql = upsertSql(table, `VALUES (?, ?${', ?'.repeat(table.columns.length)})`);
       for (const row of rows) this.#connection.run(sql, this.#wallet, plan.head.revision, ...row);
     }
-    this.#connection.run('REPLACE INTO satchel_wallets VALUES (?, ?, ?, ?)', this.#wallet, ...encodeHead(plan.head));
+    // Not REPLACE, which deletes the row first, and with it any of the app's rows that cascade from it.
+    const upsertHead = `INSERT INTO satchel_wallets VALUES (?, ?, ?, ?) ON CONFLICT (wallet)
+      DO UPDATE SET revision = excluded.revision, tallies = excluded.tallies, checksum = excluded.checksum`;
+    this.#connection.run(upsertHead, this.#wallet, ...encodeHead(plan.head));
     return plan.head;
   }
 
