@@ -120,10 +120,12 @@ describeBrowser('IndexedDbStore in Chromium', PAGE, (browser) => {
       new Promise((done) => indexedDB.deleteDatabase(name).addEventListener('success', () => done()));
     await otherTab.evaluate(remove, name);
     expect((await rejectionOf(store.read(3))).code).toBe('STORE_REPLACED');
+    expect((await rejectionOf(store.read(0))).code).toBe('STORE_REPLACED');
     expect(await versionOf(name)).toBeUndefined();
     await fill(new TabStore(otherTab, name), [creation(), revealed(50), revealed(1)]);
     expect((await rejectionOf(store.append(revealed(9), 3))).code).toBe('STORE_REPLACED');
-    expect((await store.read(0)).revision).toBe(3);
+    expect((await rejectionOf(store.read(0))).code).toBe('STORE_REPLACED');
+    expect((await new TabStore(otherTab, name).read(0)).revision).toBe(3);
   });
 });
 

@@ -27,7 +27,7 @@ export class IndexedDbStore implements Store {
   readonly #wallet: string;
   readonly #queue = new OperationQueue((error) => explainIndexedDbError(this.#place, error));
   #database: IDBPDatabase | undefined;
-  #seenId: string | undefined;
+  #seen: Pick<Head, 'id' | 'revision'> | undefined;
 
   /** `name` names a database that only Satchel uses. */
   constructor(name: string, options: IndexedDbStoreOptions = {}) {
@@ -43,9 +43,9 @@ export class IndexedDbStore implements Store {
       const transaction = (await this.#connect(false))?.transaction([HEADS, RECORDS], 'readonly');
       // A failure also rejects the request that it concerns.
       transaction?.done.catch(() => {});
-      const head = transaction && (await this.#head(transaction, revision));
+      const head = transaction && (await this.#head(transaction));
       const last = head?.revision ?? 0;
-      checkNotBehind(this.#place, last, revision);
+      checkNotBehind(this.#place, last, Math.max(revision, this.#seen?.revision ?? 0));
       const values =
         transaction && last > revision ? await transaction.objectStore(RECORDS).getAll(this.#after(revision)) : [];
       return { changeSet: ChangeSet.mergeAll(checkRecords(this.#place, values, revision, last)), revision: last };
@@ -62,8 +62,9 @@ export class IndexedDbStore implements Store {
       // Without 'strict', a browser reports a commit before it is on the disk.
       const transaction = database.transaction([HEADS, RECORDS], 'readwrite', { durability: 'strict' });
       transaction.done.catch(() => {});
-      const head = await this.#head(transaction, revision);
+      const head = await this.#head(transaction);
       if ((head?.revision ?? 0) !== revision) throw conflict(head?.revision ?? 0, revision);
+      checkNotBehind(this.#place, revision, this.#seen?.revision ?? 0);
       const parts = head ? [ChangeSet.parse(head.identity), changeSet] : [changeSet];
       const identity = ChangeSet.stringify(mergeParts([commonIdentity(parts)]));
       // Not randomUUID, which a page without HTTPS lacks.
@@ -73,7 +74,7 @@ export class IndexedDbStore implements Store {
         transaction.objectStore(HEADS).put(makeHead({ wallet: this.#wallet, revision: next, id, identity })),
         transaction.done,
       ]);
-      this.#seenId = id;
+      this.#seen = { id, revision: next };
       return next;
     });
   }
@@ -86,15 +87,15 @@ export class IndexedDbStore implements Store {
     return IDBKeyRange.bound([this.#wallet, revision + 1], [this.#wallet, Infinity]);
   }
 
-  /** `undefined` if there is no such wallet. `revision` is how far the caller believes it has come. */
-  async #head(transaction: Transaction, revision: number): Promise<Head | undefined> {
+  /** `undefined` if there is no such wallet. */
+  async #head(transaction: Transaction): Promise<Head | undefined> {
     const value: unknown = await transaction.objectStore(HEADS).get(this.#wallet);
     if (value === undefined && !(await transaction.objectStore(RECORDS).getKey(this.#after(0)))) return undefined;
     const head = checkHead(this.#place, value);
-    if (revision > 0 && head.id !== (this.#seenId ?? head.id)) {
+    if (this.#seen && head.id !== this.#seen.id) {
       throw replaced(this.#place, 'its wallet is not the one that was read before');
     }
-    this.#seenId = head.id;
+    if (head.revision >= (this.#seen?.revision ?? 0)) this.#seen = head;
     return head;
   }
 
