@@ -1,5 +1,6 @@
 import { Descriptor } from '@satchel/descriptor';
 import {
+  ByteWriter,
   base58check,
   bytesToHex,
   SighashCache,
@@ -183,6 +184,26 @@ describe('a proof of funds', () => {
     expect(refusal(changed({ 1: { previousTx: null } }))).toBe('malformed');
   });
 
+  test('may name its message, but no other', async () => {
+    const { claim, psbt } = await setUp();
+    const naming = (text) => ({
+      ...claim,
+      signature: `pof${psbt.update({ unknown: [{ key: Uint8Array.of(9), value: utf8ToBytes(text) }] }).toBase64()}`,
+    });
+    expect(verifyMessage(naming(message)).funds).toHaveLength(5);
+    for (const text of ['other', '']) expect(refusal(naming(text))).toBe('mismatch');
+  });
+
+  test('must say truly what its first input spends', async () => {
+    const { changed, psbt, outputs } = await setUp();
+    const { witnessUtxo } = psbt.inputs[0];
+    const previousTx = challengeOf(utf8ToBytes(message), witnessUtxo.script);
+    expect(verifyMessage(changed({ 0: { witnessUtxo: null, previousTx } })).funds).toHaveLength(5);
+    expect(refusal(changed({ 0: { witnessUtxo: null } }))).toBe('malformed');
+    for (const lie of [{ amount: 10n ** 10n }, { script: outputs[3].script }])
+      expect(refusal(changed({ 0: { witnessUtxo: { ...witnessUtxo, ...lie } } }))).toBe('mismatch');
+  });
+
   test('fails if any coin is unsigned', async () => {
     const { changed } = await setUp();
     for (const at of [0, 4, 5]) expect(refusal(changed({ [at]: { finalWitness: null } }))).toBe('mismatch');
@@ -275,6 +296,48 @@ describe('the legacy format', () => {
     expect(thrownBy(() => signLegacyMessage({ ...request, descriptor: descriptor.toPublic() })).message).toContain(
       'private key',
     );
+  });
+});
+
+describe('a format that other wallets use is refused by name', () => {
+  const failure = (claim) => thrownBy(() => verifyMessage(claim));
+  const withHeader = (claim, step) => {
+    const bytes = base64.decode(claim.signature);
+    return { ...claim, signature: base64.encode(bytes.with(0, bytes[0] + step)) };
+  };
+
+  test.for([
+    ['Electrum, for P2WPKH', `wpkh(${alice})`, 0, /BIP137.*only for P2PKH.*BIP322/],
+    ['BIP137, for P2SH-P2WPKH', `sh(wpkh(${alice}))`, 4, /BIP137.*only for P2PKH.*BIP322/],
+    ['BIP137, for P2WPKH', `wpkh(${alice})`, 8, /BIP137.*only for P2PKH.*BIP322/],
+    ['a segwit header for P2PKH', `pkh(${alice})`, 8, /BIP137 header.*segwit.*this address is P2PKH/],
+    ['the header of an uncompressed key', `pkh(${alice})`, -4, /header.*compressed/],
+  ])('%s', ([, text, step, expected]) => {
+    const address = Descriptor.parse(text).addressAt(3, 'mainnet');
+    const error = failure({ ...withHeader(legacyClaim(`pkh(${alice})`), step), address });
+    expect(error.reason).toBe('mismatch');
+    expect(error.message).toMatch(expected);
+  });
+
+  test('a bare witness for a wrapped address', async () => {
+    const claim = await signed(`sh(wpkh(${alice}))`);
+    const { witness } = Transaction.fromBytes(base64.decode(claim.signature.slice(3))).inputs[0];
+    for (const prefix of ['', 'smp']) {
+      const error = failure({ ...claim, signature: prefix + base64.encode(new ByteWriter().stack(witness).finish()) });
+      expect(error.reason).toBe('mismatch');
+      expect(error.message).toMatch(/simple format.*only for native segwit.*full format/);
+    }
+  });
+
+  test.for([
+    ['full', `wpkh(${alice})`, 'ful'],
+    ['full', `pkh(${alice})`, 'ful'],
+    ['proof-of-funds', `tr(${alice})`, 'pof'],
+  ])('%s without its prefix, case %#', async ([format, text, prefix]) => {
+    const claim = await signed(text, { format });
+    const error = failure({ ...claim, signature: claim.signature.slice(3) });
+    expect(error.reason).toBe('malformed');
+    expect(error.message).toContain(`${format} format without the prefix ${prefix}`);
   });
 });
 

@@ -1,6 +1,7 @@
 import {
   ByteReader,
   ByteWriter,
+  equalBytes,
   isSatchelError,
   outpointOf,
   scriptTypeOf,
@@ -15,11 +16,18 @@ import { Psbt } from '../psbt.ts';
 import { isSameOutput } from '../spent-outputs.ts';
 import type { Answer } from './answer.ts';
 import { answerOutput } from './challenge.ts';
-import { malformed } from './errors.ts';
+import { malformed, mismatch } from './errors.ts';
 
 export type Bip322Format = 'simple' | 'full' | 'proof-of-funds';
 
 const PREFIXES: Record<Bip322Format, string> = { simple: 'smp', full: 'ful', 'proof-of-funds': 'pof' };
+
+/** The global PSBT field by which a device knows to show a message rather than a payment. */
+export const SIGNED_MESSAGE_FIELD = 0x09;
+
+export function messageIn(psbt: Psbt): Uint8Array | undefined {
+  return psbt.unknown.find(({ key }) => equalBytes(key, Uint8Array.of(SIGNED_MESSAGE_FIELD)))?.value;
+}
 
 /** Splits a signature into the format that its prefix names, if it has one, and its bytes. */
 export function unwrapSignature(text: string): { format: Bip322Format | undefined; bytes: Uint8Array } {
@@ -66,16 +74,60 @@ export function answerIn(psbt: Psbt): Answer {
   return { tx: Transaction.create({ version, lockTime, inputs: signed, outputs }), funds };
 }
 
-function simpleAnswer(bytes: Uint8Array, challenge: Transaction): Transaction {
+function decodes(read: () => unknown): boolean {
+  try {
+    read();
+    return true;
+  } catch (error) {
+    if (!isSatchelError(error)) throw error;
+    return false;
+  }
+}
+
+/** The format of a signature with no prefix. Drafts of BIP322 had none, but only simple may still go without. */
+export function unprefixedFormat(bytes: Uint8Array): Bip322Format {
+  if (decodes(() => readWitness(bytes))) return 'simple';
+  const lacksPrefix = (format: Bip322Format): Error =>
+    malformed(`it has the ${format} format without the prefix ${PREFIXES[format]}, which BIP322 requires`);
+  if (decodes(() => Transaction.fromBytes(bytes))) throw lacksPrefix('full');
+  if (decodes(() => Psbt.fromBinary(bytes))) throw lacksPrefix('proof-of-funds');
+  return 'simple';
+}
+
+function readWitness(bytes: Uint8Array): Uint8Array[] {
   const reader = new ByteReader(bytes, (reason) => malformed(`as a witness, ${reason}`));
-  const input = { outpoint: outpointOf(challenge.txid, 0), sequence: 0, witness: reader.stack() };
+  const witness = reader.stack();
   reader.expectEnd();
+  return witness;
+}
+
+function simpleAnswer(bytes: Uint8Array, challenge: Transaction): Transaction {
+  const input = { outpoint: outpointOf(challenge.txid, 0), sequence: 0, witness: readWitness(bytes) };
+  if (!witnessProgramOf(challenge.outputs[0]!.script)) {
+    throw mismatch('it has the simple format, which is only for native segwit addresses; ask for the full format');
+  }
   return Transaction.create({ version: 0, inputs: [input], outputs: [answerOutput()] });
 }
 
-export function decodeAnswer(format: Bip322Format, bytes: Uint8Array, challenge: Transaction): Answer {
+/** No signature covers these two fields, yet whoever opens a verified PSBT would believe them. */
+function proofAnswer(psbt: Psbt, challenge: Transaction, message: Uint8Array): Answer {
+  if (!equalBytes(messageIn(psbt) ?? message, message)) throw mismatch('its PSBT names another message');
+  const spent = psbt.inputs[0]?.spentOutput;
+  if (!spent && psbt.inputs.length > 1) throw malformed('input 0 lacks the output or transaction that it spends');
+  if (spent && !isSameOutput(spent, challenge.outputs[0]!)) {
+    throw mismatch('input 0 claims to spend another address or an amount');
+  }
+  return answerIn(psbt);
+}
+
+export function decodeAnswer(
+  format: Bip322Format,
+  bytes: Uint8Array,
+  challenge: Transaction,
+  message: Uint8Array,
+): Answer {
   try {
-    if (format === 'proof-of-funds') return answerIn(Psbt.fromBinary(bytes));
+    if (format === 'proof-of-funds') return proofAnswer(Psbt.fromBinary(bytes), challenge, message);
     return { tx: format === 'full' ? Transaction.fromBytes(bytes) : simpleAnswer(bytes, challenge), funds: [] };
   } catch (error) {
     if (!isSatchelError(error) || error.code === 'INVALID_MESSAGE_SIGNATURE') throw error;

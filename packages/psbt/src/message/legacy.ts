@@ -47,11 +47,21 @@ export function looksLegacy(signature: Uint8Array): boolean {
 }
 
 export function checkLegacySignature(script: Uint8Array, message: Uint8Array, signature: Uint8Array): void {
-  if (scriptTypeOf(script) !== 'p2pkh' || signature[0]! >= FIRST_HEADER + 2 * COMPRESSED) {
-    throw mismatch('it has the legacy format, which is only for P2PKH addresses');
+  if (scriptTypeOf(script) !== 'p2pkh') {
+    throw mismatch(
+      'it has the legacy format (BIP137, Electrum), which is only for P2PKH addresses; ask for a BIP322 signature',
+    );
   }
-  if (!isSignedFor(script, signature, legacyHash(message)))
-    throw mismatch('it is by another key, or of another message');
+  const bits = signature[0]! - FIRST_HEADER;
+  if (bits >= 2 * COMPRESSED) throw mismatch('its BIP137 header is for a segwit address, and this address is P2PKH');
+  const hash = legacyHash(message);
+  if (isSignedFor(script, signature, hash)) return;
+  const otherForm = Uint8Array.of(FIRST_HEADER + (bits ^ COMPRESSED), ...signature.subarray(1));
+  throw mismatch(
+    isSignedFor(script, otherForm, hash)
+      ? 'its header and the address disagree on whether the key is compressed'
+      : 'it is by another key, or of another message',
+  );
 }
 
 /**

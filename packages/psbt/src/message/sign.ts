@@ -1,7 +1,6 @@
 import {
   checkArray,
   checkOptions,
-  equalBytes,
   invalidArgument,
   type Outpoint,
   outpointOf,
@@ -15,10 +14,7 @@ import type { Signer } from '../sign/signer.ts';
 import { type DescribedInput, type DescribedScript, updateFromDescriptors } from '../updater.ts';
 import { checkAnswer } from './answer.ts';
 import { answerOutput, challengeOf, type Message, messageBytes, scriptOf } from './challenge.ts';
-import { answerIn, type Bip322Format, encodeAnswer } from './encoding.ts';
-
-/** The global PSBT field by which a device knows to show a message rather than a payment. */
-const SIGNED_MESSAGE_FIELD = 0x09;
+import { answerIn, type Bip322Format, encodeAnswer, messageIn, SIGNED_MESSAGE_FIELD } from './encoding.ts';
 
 export interface MessageRequest extends DescribedScript {
   readonly message: Message;
@@ -73,7 +69,7 @@ export function createMessagePsbt(request: MessageRequest): Psbt {
 }
 
 function challengeIn(psbt: Psbt): Transaction {
-  const message = psbt.unknown.find(({ key }) => equalBytes(key, Uint8Array.of(SIGNED_MESSAGE_FIELD)))?.value;
+  const message = messageIn(psbt);
   const script = psbt.inputs[0]?.spentOutput?.script;
   if (!message || !script) throw psbtMismatch('it has no message to sign, unlike one from createMessagePsbt');
   return challengeOf(message, script);

@@ -9,7 +9,7 @@ import {
 } from '@satchel/primitives';
 import { checkAnswer } from './answer.ts';
 import { challengeOf, type Message, messageBytes } from './challenge.ts';
-import { type Bip322Format, decodeAnswer, unwrapSignature } from './encoding.ts';
+import { type Bip322Format, decodeAnswer, unprefixedFormat, unwrapSignature } from './encoding.ts';
 import { checkLegacySignature, looksLegacy } from './legacy.ts';
 
 const DEFAULT_MAX_LENGTH = 100_000;
@@ -59,10 +59,9 @@ export function verifyMessage(signed: SignedMessage): VerifiedMessage {
     return { format: 'legacy', lockTime: 0, sequence: 0, funds: [] };
   }
 
-  // Drafts of BIP322 had no prefixes, and most of their signatures are simple.
-  const format = named ?? 'simple';
+  const format = named ?? unprefixedFormat(bytes);
   const challenge = challengeOf(message, script);
-  const answer = decodeAnswer(format, bytes, challenge);
+  const answer = decodeAnswer(format, bytes, challenge, message);
   checkAnswer(challenge, answer);
   const [first, ...others] = answer.tx.inputs;
   const funds = others.map(({ outpoint, sequence }, at) => ({ outpoint, sequence, ...answer.funds[at]! }));
