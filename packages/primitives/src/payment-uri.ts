@@ -120,6 +120,7 @@ export function parsePaymentUri(uri: string, options: PaymentUriOptions = {}): P
     throw invalidUri(`${quote(text)} does not start with ${SCHEME}`);
 
   const [body = '', ...query] = text.slice(SCHEME.length).split('?');
+  if (body.startsWith('//')) throw invalidUri(`the "//" after ${SCHEME} is not allowed`);
   const all = query.join('?').split('&').filter(Boolean).map(decodeParameter);
   const [amount, label, message, callback] = [...FIELD_KEYS, 'pop'].map((name) => onlyValue(all, name));
   const proofOfPayment = safeCallback(callback);

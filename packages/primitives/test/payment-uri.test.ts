@@ -57,6 +57,10 @@ test.each([address, `litecoin:${address}`, 'bitcoin:', 'bitcoin:?amount=1', `bit
   },
 );
 
+test('slashes after the scheme are named as the fault', () => {
+  expect(thrownBy(() => parsePaymentUri(`bitcoin://${address}`)).message).toContain('"//" after bitcoin:');
+});
+
 test('an amount must be whole satoshis', () => {
   expect(thrownBy(() => parsePaymentUri(`${uri}?amount=0.000000001`)).code).toBe('INVALID_AMOUNT');
 });
