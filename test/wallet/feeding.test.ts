@@ -207,6 +207,30 @@ describe('reading', () => {
     expect(page({ status: ['pending', 'dropped'] })).toEqual([pending.txid, dropped.txid]);
   });
 
+  test.each([
+    ['in the same second as', 500],
+    ['before the time in the block of', 5000],
+  ])('payments replaced %s their coins are listed above those', async (_, time) => {
+    const wallet = await newWallet();
+    const pay = (coin, amount) => txOf([coin], [[scriptOf(wallet, 0), amount]]);
+    const parents = ['a', 'b', 'c'].map((coin) => pay(coin, 9000));
+    const [replaced, rivals] = [8000, 7000].map((amount) => parents.map(({ txid }) => pay(`${txid}:0`, amount)));
+    const blocks = [1, 2, 3].map((height) => ({ height, hash: hashOf(`block ${height}`), time }));
+    await wallet.applyUpdate({
+      tip: CheckPoint.from([wallet.tip, ...blocks]),
+      txs: parents,
+      anchors: parents.map(({ txid }, at) => ({ txid, ...blocks[at] })),
+    });
+    await wallet.applyUnconfirmed(replaced, 500);
+    await wallet.applyUnconfirmed(rivals, 501);
+    const listed = wallet.transactions().map(({ txid }) => txid);
+    expect(listed).toHaveLength(9);
+    for (const [at, parent] of parents.entries()) {
+      const line = [rivals[at], replaced[at], parent].map(({ txid }) => txid);
+      expect(listed.filter((txid) => line.includes(txid))).toEqual(line);
+    }
+  });
+
   test('a locked coin stays in the total and leaves what is spendable', async () => {
     const { wallet, funding } = await fundedWallet();
     await wallet.lockOutpoint(`${funding.txid.toUpperCase()}:0`);

@@ -82,13 +82,33 @@ export class HistoryIndex {
     }
   }
 
-  /** Pending, then confirmed from the tip down. Replaced and dropped ones are woven in by when they were first seen. */
+  /**
+   * Pending, then confirmed from the tip down. Replaced and dropped ones are woven in by when they were first seen,
+   * and always above a parent that counts, since times can be equal and a block's can be ahead.
+   */
   *newestFirst(): IterableIterator<HistoryEntry> {
     const [counting, lost] = [this.#counting.items(), this.#lost.items()];
-    for (let nextCounting = counting.length - 1, nextLost = lost.length - 1; nextCounting >= 0 || nextLost >= 0; ) {
-      const takesLost = (lost[nextLost]?.time ?? -1) > (counting[nextCounting]?.time ?? -1);
-      yield takesLost ? lost[nextLost--]! : counting[nextCounting--]!;
+    let nextLost = lost.length - 1;
+    for (let nextCounting = counting.length - 1; nextCounting >= 0; nextCounting--) {
+      const entry = counting[nextCounting]!;
+      const child = nextLost >= 0 ? this.#oldestLostChild(entry.node) : undefined;
+      for (; nextLost >= 0; nextLost--) {
+        const next = lost[nextLost]!;
+        if (next.time <= entry.time && !(child && byTime(next, child) >= 0)) break;
+        yield next;
+      }
+      yield entry;
     }
+    for (; nextLost >= 0; nextLost--) yield lost[nextLost]!;
+  }
+
+  #oldestLostChild(node: TxNode): HistoryEntry | undefined {
+    let oldest: HistoryEntry | undefined;
+    for (const child of node.children()) {
+      const entry = this.#entries.get(child);
+      if (entry && !counts(entry) && (!oldest || byTime(entry, oldest) < 0)) oldest = entry;
+    }
+    return oldest;
   }
 
   /** Returns whether the entry changed. */
