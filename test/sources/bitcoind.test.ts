@@ -39,7 +39,8 @@ describeNode(
     test('a long scan fetches only matching blocks, keeps few old headers, and reports its progress', async () => {
       const wallet = await walletOf();
       await node.send(await nextAddress(wallet), 1000n);
-      const [paying] = await node.mine(400);
+      // A filter leaves out OP_RETURN, so no empty block can match by chance.
+      const [paying] = await node.rpc('generatetodescriptor', 400, 'raw(6a)');
       const progress = [];
       const calls = await callsDuringSync(wallet, { onProgress: ({ done, total }) => progress.push([done, total]) });
       expect(new Set(calls('getblock'))).toEqual(new Set([paying]));
